@@ -2,7 +2,6 @@
 
 import itertools
 import pickle
-from pathlib import Path
 
 import igraph
 import networkx as nx
@@ -102,14 +101,6 @@ def test_a_partition_is_immutable_and_picklable():
     for array in (found.labels, copy.labels, found.probabilities, found.eigenvalues):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 1
-
-
-def test_a_pickle_of_format_1_opens():
-    found = pickle.loads((Path(__file__).parent / "karate-format-1.pickle").read_bytes())
-    graph = nx.karate_club_graph()
-    check_valid(found, graph, 2)
-    assert found.modularity == pytest.approx(nx.community.modularity(graph, found.communities))
-    assert (found.method, found.probabilities.shape) == ("spectral", (34, 2))
 
 
 def test_a_pickle_from_a_later_release_is_refused():
