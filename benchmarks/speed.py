@@ -28,7 +28,7 @@ from common import DOCS, shared_folder, write_table
 from scipy import sparse
 
 import commdetect as cd
-from commdetect._runtime.team import Team
+from commdetect._runtime.threads import ThreadPool
 
 PAGE = "speed.md"
 
@@ -97,12 +97,12 @@ def run_one(path: Path, method: str):
 
 
 def by_stage(graph: cd.Graph) -> str:
-    marks, plain = [], Team.stage
-    Team.stage = lambda team, name: marks.append((name, time.perf_counter()))
+    marks, plain = [], ThreadPool.stage
+    ThreadPool.stage = lambda pool, name: marks.append((name, time.perf_counter()))
     try:
         cd.detect(graph)
     finally:
-        Team.stage = plain
+        ThreadPool.stage = plain
     seconds = Counter()
     for (name, start), (_, stop) in pairwise([*marks, ("", time.perf_counter())]):
         seconds[name] += stop - start

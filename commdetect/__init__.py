@@ -30,12 +30,12 @@ __all__ = [
 
 # Every name loads on first use, so that importing the package costs nothing.
 _HOMES = {
-    "Graph": "_graph",
-    "Partition": "_partition",
+    "Graph": "_graph.graph",
+    "Partition": "_results.partition",
     "certify": "_trust.certify",
     "detect": "_detect",
     "estimate_k": "_estimate",
-    "read": "_read",
+    "read": "_io.read",
     "refine": "_refine",
     "stability": "_trust.stability",
 }
@@ -44,10 +44,10 @@ if _TYPE_CHECKING:
     from . import datasets, generators, kernels, metrics, plot, points, studies
     from ._detect import detect
     from ._estimate import estimate_k
-    from ._graph import Graph
-    from ._partition import Partition
-    from ._read import read
+    from ._graph.graph import Graph
+    from ._io.read import read
     from ._refine import refine
+    from ._results.partition import Partition
     from ._trust.certify import certify
     from ._trust.stability import stability
 else:

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._graph import as_graph
+from ._constraints.fixed import read_tags
+from ._constraints.start import inherited_numbers, read_start
+from ._graph.graph import as_graph
 from ._options import checked_kernel, method_for
-from ._partition import Evidence, Partition, partition_of
 from ._pipeline import Steering, run
+from ._results.partition import Evidence, Partition, partition_of
 from ._routes.refinement import STARTS
 from ._routes.request import Request
-from ._runtime.team import Team
-from ._steering.pins import read_tags
-from ._steering.start import inherited_numbers, read_start
+from ._runtime import checks
+from ._runtime.threads import ThreadPool
 
 
 def detect(
@@ -95,8 +95,8 @@ def detect(
     França, Rizzo and Vogelstein, Kernel k-groups via Hartigan's method.
     """
     named_start = isinstance(init, str)
-    assortative = _checks.flag("assortative", assortative)
-    polish = None if polish is None else _checks.flag("polish", polish)
+    assortative = checks.flag("assortative", assortative)
+    polish = None if polish is None else checks.flag("polish", polish)
     used = {
         "r": r is not None,
         "assign": assign is not None,
@@ -110,27 +110,25 @@ def detect(
         "min_size": min_size is not None,
     }
     method, decider = method_for(method, used)
-    team = Team(
-        None if threads is None else _checks.whole_number("threads", threads, 1),
-        None if progress is None else _checks.flag("progress", progress),
+    pool = ThreadPool(
+        None if threads is None else checks.whole_number("threads", threads, 1),
+        None if progress is None else checks.flag("progress", progress),
     )
     request = Request(
-        np.random.default_rng(_checks.seed_number(seed)),
-        team,
+        np.random.default_rng(checks.seed_number(seed)),
+        pool,
         method,
-        start=_checks.one_of("init", init, STARTS) if named_start else "bethe_hessian",
-        assign="kmeans" if assign is None else _checks.one_of("assign", assign, ("kmeans", "gmm")),
-        r=None if r is None else _checks.hessian_parameter(r),
+        start=checks.one_of("init", init, STARTS) if named_start else "bethe_hessian",
+        assign="kmeans" if assign is None else checks.one_of("assign", assign, ("kmeans", "gmm")),
+        r=None if r is None else checks.hessian_parameter(r),
         polish=kernel is None and resolution is None if polish is None else polish,
-        resolution=None
-        if resolution is None
-        else _checks.positive_number("resolution", resolution),
+        resolution=None if resolution is None else checks.positive_number("resolution", resolution),
         assortative=assortative,
     )
 
     graph = as_graph(graph, weight)
     n = len(graph)
-    k = None if k is None else _checks.whole_number("k", k, 1, n)
+    k = None if k is None else checks.whole_number("k", k, 1, n)
     request = request._replace(kernel=None if kernel is None else checked_kernel(kernel, n))
     if graph._resolution and method == "auto" and k is None and kernel is None and not polish:
         request = request._replace(method="multilevel", resolution=graph._resolution, polish=False)
@@ -139,14 +137,14 @@ def detect(
     steering = Steering(
         None if start is None or not len(start.numbers) else start.labels,
         None if fixed is None else read_tags(graph.nodes, fixed, k),
-        1 if min_size is None else _checks.whole_number("min_size", min_size, 1, 2**31),
+        1 if min_size is None else checks.whole_number("min_size", min_size, 1, 2**31),
     )
     if n == 0:
         empty = Evidence("spectral" if method == "auto" else method, "the graph has no nodes")
         return partition_of(graph, np.empty(0, dtype=np.int32), empty)
 
-    labels, evidence = team.run(
-        lambda: run(graph._links, k, request, steering), n + 2 * graph._edge_count
+    labels, evidence = pool.run(
+        lambda: run(graph._adjacency, k, request, steering), n + 2 * graph._edge_count
     )
     if decider:
         evidence = evidence._replace(reason=f"{decider} calls for this route; {evidence.reason}")

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._components import Pieces
-from ._graph import as_graph
-from ._links import Links
+from ._graph.adjacency import Adjacency
+from ._graph.components import Components
+from ._graph.graph import as_graph
 from ._routes.classic import negative_eigenvalues
 from ._routes.request import Request
 from ._routes.spectral import counted_probe
 from ._routes.whole import divisible
-from ._runtime.team import Team
+from ._runtime import checks
+from ._runtime.threads import ThreadPool
 
 
 def estimate_k(
@@ -44,28 +44,30 @@ def estimate_k(
     >>> estimate_k(nx.karate_club_graph())
     2
     """
-    r = None if r is None else _checks.hessian_parameter(r)
-    team, assortative = Team(progress=None), _checks.flag("assortative", assortative)
-    request = Request(np.random.default_rng(0), team, assortative=assortative)
-    links = as_graph(graph, weight)._links
-    if not links.n:
+    r = None if r is None else checks.hessian_parameter(r)
+    pool, assortative = ThreadPool(progress=None), checks.flag("assortative", assortative)
+    request = Request(np.random.default_rng(0), pool, assortative=assortative)
+    adjacency = as_graph(graph, weight)._adjacency
+    if not adjacency.n:
         return 1
 
     def job() -> int:
-        team.stage("counting")
+        pool.stage("counting")
         return (
-            _by_component(links, request) if r is None else negative_eigenvalues(links, r, request)
+            _by_component(adjacency, request)
+            if r is None
+            else negative_eigenvalues(adjacency, r, request)
         )
 
-    return max(team.run(job, len(links.indices)) + (not assortative), 1)
+    return max(pool.run(job, len(adjacency.indices)) + (not assortative), 1)
 
 
-def _by_component(links: Links, request: Request) -> int:
-    pieces = Pieces(links, request.team)
-    has_cycles = pieces.edges > pieces.sizes
-    solved = divisible(pieces, request) & has_cycles
+def _by_component(adjacency: Adjacency, request: Request) -> int:
+    components = Components(adjacency, request.pool)
+    has_cycles = components.edges > components.sizes
+    solved = divisible(components, request) & has_cycles
     total = int((has_cycles & ~solved).sum())
-    for piece in np.flatnonzero(solved).tolist():
-        part = pieces.subgraph(piece)
+    for component in np.flatnonzero(solved).tolist():
+        part = components.subgraph(component)
         total += max(counted_probe(part, request)[1], request.assortative)
     return total

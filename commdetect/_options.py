@@ -4,9 +4,9 @@ from typing import Any
 
 from scipy import sparse
 
-from . import _checks
 from ._kgroups.sparse import SparseKernel
 from ._routes.refinement import KERNELS
+from ._runtime import checks
 from .kernels import Kernel
 
 METHODS = ("auto", "spectral", "multilevel", "classic")
@@ -35,7 +35,7 @@ _EXCLUSIVE = {
 
 def method_for(method: Any, used: dict[str, bool]) -> tuple[str, str]:
     """The method that honours every option in use, and the option that decided it, if one did."""
-    method, decider = _checks.one_of("method", method, METHODS), ""
+    method, decider = checks.one_of("method", method, METHODS), ""
     for (one, other), why in _EXCLUSIVE.items():
         if used[one] and used[other]:
             raise ValueError(f"{one} cannot be combined with {other}: {why}")
@@ -55,7 +55,7 @@ def method_for(method: Any, used: dict[str, bool]) -> tuple[str, str]:
 def checked_kernel(kernel: Any, n: int) -> str | SparseKernel:
     """A kernel's name, a `Kernel`, a matrix, or a matrix and its node weights."""
     if isinstance(kernel, str) or callable(kernel):
-        return _checks.one_of("kernel", getattr(kernel, "__name__", kernel), KERNELS)
+        return checks.one_of("kernel", getattr(kernel, "__name__", kernel), KERNELS)
     if isinstance(kernel, tuple) and len(kernel) == 2:
         kernel = Kernel(*kernel)
     elif sparse.issparse(kernel) or hasattr(kernel, "__array__"):
@@ -64,6 +64,6 @@ def checked_kernel(kernel: Any, n: int) -> str | SparseKernel:
         raise TypeError(
             f"kernel must be a Kernel, a matrix or one of {KERNELS}, not {kernel!r:.60}"
         )
-    if kernel._sparse.links.n != n:
-        raise ValueError(f"the kernel has {kernel._sparse.links.n:,} rows for {n:,} nodes")
+    if kernel._sparse.adjacency.n != n:
+        raise ValueError(f"the kernel has {kernel._sparse.adjacency.n:,} rows for {n:,} nodes")
     return kernel._sparse

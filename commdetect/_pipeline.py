@@ -4,19 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._components import Pieces
-from ._kgroups.sparse import climb
-from ._labels import UNLABELLED, compact
-from ._links import Links
-from ._partition import Evidence
+from ._constraints.fixed import pin
+from ._constraints.sizes import enforce_min_size
+from ._constraints.warm import completed, warm_with_k_free, warm_with_k_given
+from ._graph.adjacency import Adjacency
+from ._graph.components import Components
+from ._graph.labels import UNLABELLED, compact
+from ._kgroups.sparse import hartigan_sweeps
+from ._results.partition import Evidence
 from ._routes.assembly import Assembly
 from ._routes.classic import classic, classic_r
 from ._routes.refinement import kernel_for
 from ._routes.request import Request
 from ._routes.whole import with_k_free, with_k_given
-from ._steering.pins import pin
-from ._steering.sizes import enforce_min_size
-from ._steering.warm import completed, warm_with_k_free, warm_with_k_given
 
 
 class Steering(NamedTuple):
@@ -26,46 +26,52 @@ class Steering(NamedTuple):
 
 
 def run(
-    links: Links, k: int | None, request: Request, steering: Steering
+    adjacency: Adjacency, k: int | None, request: Request, steering: Steering
 ) -> tuple[np.ndarray, Evidence]:
     start, tags, min_size = steering
     if request.method == "classic":
-        return _classic(links, k, request, start)
-    request.team.stage("components")
-    pieces = Pieces(links, request.team)
-    assembly = _unconstrained(links, pieces, k, request, steering)
-    tags = np.full(links.n, UNLABELLED, dtype=np.int8) if tags is None else tags
+        return _classic(adjacency, k, request, start)
+    request.pool.stage("components")
+    components = Components(adjacency, request.pool)
+    assembly = _unconstrained(adjacency, components, k, request, steering)
+    tags = np.full(adjacency.n, UNLABELLED, dtype=np.int8) if tags is None else tags
     if tags.max() >= 0:
-        pin(links, assembly, tags, k, request)
+        pin(adjacency, assembly, tags, k, request)
     if min_size > 1:
         assembly.labels = compact(
-            enforce_min_size(links, pieces, assembly.labels, min_size, k, tags >= 0, request)
+            enforce_min_size(
+                adjacency, components, assembly.labels, min_size, k, tags >= 0, request
+            )
         )
     return assembly.close_gaps(), assembly.evidence()
 
 
 def _unconstrained(
-    links: Links, pieces: Pieces, k: int | None, request: Request, steering: Steering
+    adjacency: Adjacency,
+    components: Components,
+    k: int | None,
+    request: Request,
+    steering: Steering,
 ) -> Assembly:
     if steering.start is None:
         return (
-            with_k_free(pieces, request)
+            with_k_free(components, request)
             if k is None
-            else with_k_given(pieces, k, request, steering.min_size)
+            else with_k_given(components, k, request, steering.min_size)
         )
     if k is None:
-        return warm_with_k_free(pieces, steering.start, request)
-    return warm_with_k_given(links, pieces, steering.start, k, request)
+        return warm_with_k_free(components, steering.start, request)
+    return warm_with_k_given(adjacency, components, steering.start, k, request)
 
 
 def _classic(
-    links: Links, k: int | None, request: Request, start: np.ndarray | None
+    adjacency: Adjacency, k: int | None, request: Request, start: np.ndarray | None
 ) -> tuple[np.ndarray, Evidence]:
     if start is None:
-        found = classic(links, k, request)
+        found = classic(adjacency, k, request)
         return found.labels, Evidence("classic", found.reason, found.eigenvalues)
-    labels = completed(links, Pieces(links, request.team), start, k, request)
-    kernel = kernel_for(links, request.kernel, classic_r(links, request), request)
-    return climb(kernel, labels, request.team), Evidence(
+    labels = completed(adjacency, Components(adjacency, request.pool), start, k, request)
+    kernel = kernel_for(adjacency, request.kernel, classic_r(adjacency, request), request)
+    return hartigan_sweeps(kernel, labels, request.pool), Evidence(
         "classic", "it went on from the start partition"
     )

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ._graph import as_graph
+from ._graph.graph import as_graph
+from ._graph.labels import labels_for
 from ._kgroups.graph_kernels import natural_r
-from ._kgroups.sparse import climb
-from ._labels import labels_for
+from ._kgroups.sparse import hartigan_sweeps
 from ._options import checked_kernel
-from ._partition import Evidence, Partition, partition_of
+from ._results.partition import Evidence, Partition, partition_of
 from ._routes.refinement import kernel_for
 from ._routes.request import Request
-from ._runtime.team import Team
+from ._runtime.threads import ThreadPool
 
 
 def refine(
@@ -38,19 +38,19 @@ def refine(
     >>> refine(nx.barbell_graph(4, 0), [0, 0, 0, 1, 1, 1, 1, 1]).labels.tolist()
     [0, 0, 0, 0, 1, 1, 1, 1]
     """
-    graph, team = as_graph(graph, weight), Team(progress=None)
-    links, start, kernel = (
-        graph._links,
+    graph, pool = as_graph(graph, weight), ThreadPool(progress=None)
+    adjacency, start, kernel = (
+        graph._adjacency,
         labels_for(graph.nodes, labels),
         checked_kernel(kernel, len(graph)),
     )
 
     def job() -> np.ndarray:
-        team.stage("k-groups")
-        r = natural_r(links, team) if isinstance(kernel, str) else 1.0
-        return climb(
-            kernel_for(links, kernel, r, Request(np.random.default_rng(0), team)), start, team
+        pool.stage("k-groups")
+        r = natural_r(adjacency, pool) if isinstance(kernel, str) else 1.0
+        return hartigan_sweeps(
+            kernel_for(adjacency, kernel, r, Request(np.random.default_rng(0), pool)), start, pool
         )
 
     evidence = Evidence("refine", "kernel k-groups went on from the given labels")
-    return partition_of(graph, team.run(job, len(links.indices)), evidence)
+    return partition_of(graph, pool.run(job, len(adjacency.indices)), evidence)

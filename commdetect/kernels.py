@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from . import _checks
-from ._frozen import Frozen, read_only
-from ._graph import as_graph
+from ._graph.adjacency import Adjacency, adjacency_of
+from ._graph.graph import as_graph
 from ._kgroups import graph_kernels
 from ._kgroups.sparse import SparseKernel
-from ._links import Links, links_of
-from ._runtime.team import Team
+from ._runtime import checks
+from ._runtime.frozen import Frozen, read_only
+from ._runtime.threads import ThreadPool
 
 __all__ = ["Kernel", "bethe_hessian", "normalized_association", "ratio_association"]
 
@@ -50,14 +50,16 @@ class Kernel(Frozen):
             raise ValueError(f"node_weights must be {n} finite numbers above 0")
         diagonal = matrix.diagonal()
         rest = (matrix + matrix.T) / 2 - sparse.diags_array(diagonal, shape=(n, n), format="csr")
-        vars(self)["_sparse"] = SparseKernel(links_of(sparse.csr_array(rest)), diagonal, weights)
+        vars(self)["_sparse"] = SparseKernel(
+            adjacency_of(sparse.csr_array(rest)), diagonal, weights
+        )
 
     @property
     def matrix(self) -> sparse.csr_array:
         """A copy of the kernel."""
-        links, diagonal, _, scale = self._sparse
+        adjacency, diagonal, _, scale = self._sparse
         return sparse.csr_array(
-            links.to_scipy() * scale + sparse.diags_array(diagonal, shape=(links.n,) * 2)
+            adjacency.to_scipy() * scale + sparse.diags_array(diagonal, shape=(adjacency.n,) * 2)
         )
 
     @property
@@ -65,21 +67,21 @@ class Kernel(Frozen):
         return read_only(self._sparse.node_weights)
 
     def __repr__(self) -> str:
-        return f"<Kernel on {self._sparse.links.n:,} nodes>"
+        return f"<Kernel on {self._sparse.adjacency.n:,} nodes>"
 
     def _save(self) -> dict[str, Any]:
-        links, diagonal, node_weights, scale = self._sparse
+        adjacency, diagonal, node_weights, scale = self._sparse
         return {
-            **links._asdict(),
+            **adjacency._asdict(),
             "diagonal": diagonal,
             "node_weights": node_weights,
             "scale": scale,
         }
 
     def _load(self, state: dict[str, Any]) -> None:
-        links = Links(*(np.array(state[name]) for name in Links._fields))
+        adjacency = Adjacency(*(np.array(state[name]) for name in Adjacency._fields))
         arrays = np.array(state["diagonal"]), np.array(state["node_weights"])
-        vars(self)["_sparse"] = SparseKernel(links, *arrays, state["scale"])
+        vars(self)["_sparse"] = SparseKernel(adjacency, *arrays, state["scale"])
 
 
 def _wrapped(kernel: SparseKernel) -> Kernel:
@@ -114,21 +116,21 @@ def bethe_hessian(
     ----------
     Saade, Krzakala and Zdeborová, Spectral clustering of graphs with the Bethe Hessian, 2014.
     """
-    links, team = as_graph(graph, weight)._links, Team()
+    adjacency, pool = as_graph(graph, weight)._adjacency, ThreadPool()
     r = (
-        team.run(lambda: graph_kernels.natural_r(links, team))
+        pool.run(lambda: graph_kernels.natural_r(adjacency, pool))
         if r is None
-        else _checks.hessian_parameter(r)
+        else checks.hessian_parameter(r)
     )
-    weighted = _checks.flag("degree_weighted", degree_weighted)
-    return _wrapped(graph_kernels.bethe_hessian(links, r, degree_weighted=weighted))
+    weighted = checks.flag("degree_weighted", degree_weighted)
+    return _wrapped(graph_kernels.bethe_hessian(adjacency, r, degree_weighted=weighted))
 
 
 def ratio_association(graph: Any, *, weight: Hashable | None = "weight") -> Kernel:
     """The adjacency with unit node weights: a group scores its internal weight over its size."""
-    return _wrapped(graph_kernels.ratio_association(as_graph(graph, weight)._links))
+    return _wrapped(graph_kernels.ratio_association(as_graph(graph, weight)._adjacency))
 
 
 def normalized_association(graph: Any, *, weight: Hashable | None = "weight") -> Kernel:
     """The adjacency with the strengths as node weights. The objective is k − normalised cut."""
-    return _wrapped(graph_kernels.normalized_association(as_graph(graph, weight)._links))
+    return _wrapped(graph_kernels.normalized_association(as_graph(graph, weight)._adjacency))

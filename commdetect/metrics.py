@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks, _labels
-from ._graph import Graph, as_graph
-from ._tally import Tally, tally
+from ._graph import labels as _labels
+from ._graph.graph import Graph, as_graph
+from ._graph.group_weights import GroupWeights, group_weights
+from ._runtime import checks
 
 __all__ = [
     "accuracy",
@@ -91,13 +92,13 @@ def ari(truth: Any, labels: Any) -> float:
     return _agreement("adjusted_rand_score", truth, labels)
 
 
-def _weight_sums(graph: Graph, partition: Any) -> Tally:
+def _weight_sums(graph: Graph, partition: Any) -> GroupWeights:
     """Sums in the graph's own unit. A self-loop adds twice its weight, as in networkx."""
     labels = _labels.labels_for(graph.nodes, partition)
-    _, links, unit, loops = graph._stored
-    inside, volume = tally(links, labels)
+    _, adjacency, unit, loops = graph._stored
+    inside, volume = group_weights(adjacency, labels)
     looped = np.bincount(labels, loops) * 2 if loops.size else 0.0
-    return Tally(inside * unit + looped, volume * unit + looped)
+    return GroupWeights(inside * unit + looped, volume * unit + looped)
 
 
 def modularity(
@@ -108,7 +109,7 @@ def modularity(
     >>> modularity([(0, 1), (2, 3)], [{0, 1}, {2, 3}])
     0.5
     """
-    resolution = _checks.positive_number("resolution", resolution)
+    resolution = checks.positive_number("resolution", resolution)
     return _weight_sums(as_graph(graph, weight), partition).modularity(resolution)
 
 
@@ -120,7 +121,7 @@ def normalized_cut(graph: Any, partition: Any, *, weight: Hashable | None = "wei
 
 def _edge_counts(graph: Graph, labels: np.ndarray) -> tuple[int, int]:
     """Edges inside groups, self-loops among them, and edges between groups."""
-    inside, volume = tally(graph._stored.links.pattern(), labels)
+    inside, volume = group_weights(graph._stored.adjacency.pattern(), labels)
     loops = int(np.count_nonzero(graph._stored.loops))
     return int(inside.sum()) // 2 + loops, int(volume.sum() - inside.sum()) // 2
 

@@ -12,8 +12,12 @@ import commdetect
 
 PACKAGE = Path(commdetect.__file__).parent
 PAGE = (Path(__file__).parent.parent / "docs" / "architecture.md").read_text("utf-8")
-ROWS = [line.split("|")[2] for line in PAGE.split("## ")[0].splitlines() if line.startswith("|")]
-LAYER = {name: depth for depth, row in enumerate(ROWS) for name in re.findall(r"`(\w+)`", row)}
+ROWS = [
+    line.split("|")[2]
+    for line in PAGE.split("| Layer")[1].split("\n\n")[0].splitlines()
+    if line.startswith("|")
+]
+LAYER = {name: depth for depth, row in enumerate(ROWS) for name in re.findall(r"`([\w.]+)`", row)}
 
 PUBLIC = {
     "": "Graph Partition certify datasets detect estimate_k generators kernels metrics plot "
@@ -29,28 +33,38 @@ PUBLIC = {
 }
 
 
-def imported_parts(path):
-    """The top-level parts of the package that a file imports."""
-    depth = len(path.relative_to(PACKAGE).parts)
+def layer_of(module):
+    """The row of the module, or else of the nearest package around it."""
+    return LAYER[module] if module in LAYER else layer_of(module.rpartition(".")[0] or None)
+
+
+def imports_of(path):
+    """The modules of the package that a file imports, inside functions too."""
+    package = path.relative_to(PACKAGE).parts[:-1]
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            names = [node.module.split(".")[0]] if node.module else [a.name for a in node.names]
-            yield from (
-                commdetect._HOMES.get(name, name).split(".")[0]
-                for name in names
-                if name != "__version__"
-            )
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = [*package[: len(package) + 1 - node.level], *filter(None, [node.module])]
+            for name in (alias.name for alias in node.names):
+                if (inner := ".".join([*base, name])) in MODULES:
+                    yield inner
+                elif base:
+                    yield ".".join(base)
+
+
+def name_of(path):
+    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {name_of(path): path for path in PACKAGE.rglob("*.py") if name_of(path) != "__init__"}
 
 
 def test_imports_point_one_way():
-    parts = {module.name for module in pkgutil.iter_modules(commdetect.__path__)}
-    assert parts == set(LAYER)
+    assert set(LAYER) <= set(MODULES)
     wrong = [
-        (str(path.relative_to(PACKAGE)), target)
-        for path in PACKAGE.rglob("*.py")
-        if (part := path.relative_to(PACKAGE).parts[0].removesuffix(".py")) != "__init__"
-        for target in imported_parts(path)
-        if LAYER[target] > LAYER[part]
+        (module, target)
+        for module, path in MODULES.items()
+        for target in imports_of(path)
+        if layer_of(target) > layer_of(module)
     ]
     assert wrong == []
 

@@ -39,7 +39,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
     entries = catalogue()
     if arguments.name is not None:
-        from .._checks import one_of
+        from .._runtime.checks import one_of
 
         spellings = {name.casefold(): name for name in entries}
         name = one_of("NAME", spellings.get(arguments.name.casefold(), arguments.name), entries)

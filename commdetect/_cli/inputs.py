@@ -9,12 +9,12 @@ from typing import IO
 
 import numpy as np
 
-from .. import _files
-from .._graph import Graph
-from .._labels import encode
-from .._partition import Evidence, Partition, partition_of
-from .._summary import plural
-from .._writers.read_back import own_labels
+from .._graph.graph import Graph
+from .._graph.labels import encode
+from .._io import files as _files
+from .._io.writers.read_back import own_labels
+from .._results.partition import Evidence, Partition, partition_of
+from .._results.summary import plural
 from .options import READER_OPTIONS
 from .streams import in_options, say, show_warning
 

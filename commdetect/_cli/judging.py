@@ -5,8 +5,8 @@ import os
 from typing import Any
 
 from .. import metrics
-from .._partition import Partition
-from .._writers.outcome import Outcome
+from .._io.writers.outcome import Outcome
+from .._results.partition import Partition
 from .inputs import STANDARD_INPUT
 from .options import READER_OPTIONS
 

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._io.writers.atomic import atomic_path, check_writable, is_stream
 from .._runtime.optional import require
-from .._writers.atomic import atomic_path, check_writable, is_stream
 from .streams import emit, say
 
 if TYPE_CHECKING:
-    from .._graph import Graph
-    from .._writers.outcome import Outcome
+    from .._graph.graph import Graph
+    from .._io.writers.outcome import Outcome
 
 _RESULT_KINDS = ("csv", "json", "graphml", "gexf")
 _GRAPH_KINDS = ("csv", "graphml", "gexf")
@@ -69,8 +69,8 @@ def check_paths(outputs: Iterable[str], inputs: Iterable[str] = ()) -> None:
 
 def check_names(arguments: argparse.Namespace, graph: "Graph") -> None:
     """Raise now if a format cannot hold the names of the nodes."""
-    from .._writers.names import text_names
-    from .._writers.networks import xml_names
+    from .._io.writers.names import text_names
+    from .._io.writers.networks import xml_names
 
     for kind in {kind_of(path, "-o", _RESULT_KINDS) for path in arguments.output} - {"json"}:
         (text_names if kind == "csv" else xml_names)(graph.nodes)
@@ -78,7 +78,7 @@ def check_names(arguments: argparse.Namespace, graph: "Graph") -> None:
 
 def deliver(arguments: argparse.Namespace, outcome: "Outcome") -> None:
     """The labels go first, so that they are safe if a picture fails or is interrupted."""
-    from .._writers.outcome import as_json, as_text
+    from .._io.writers.outcome import as_json, as_text
 
     for path in arguments.output:
         if path != "-":
@@ -108,7 +108,7 @@ def check_graph(arguments: argparse.Namespace) -> None:
 
 def write_graph(arguments: argparse.Namespace, graph: "Graph", truth: Any) -> None:
     """The groups go first, so that they are whole when the reader of a pipe wants them."""
-    from .._writers import networks, tables
+    from .._io.writers import networks, tables
 
     if arguments.truth is not None:
         write(arguments.truth, tables.label_lines(graph.nodes, truth.tolist()), arguments.quiet)
@@ -133,8 +133,8 @@ def write(path: str, content: Iterable[str] | bytes, quiet: bool) -> None:
 
 
 def _lines(kind: str, outcome: "Outcome") -> Iterable[str]:
-    from .._writers import networks, tables
-    from .._writers.outcome import as_json
+    from .._io.writers import networks, tables
+    from .._io.writers.outcome import as_json
 
     found = outcome.partition
     if kind == "json":

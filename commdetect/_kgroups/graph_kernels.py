@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._links import Links
-from .._neighbours import multiply
-from .._runtime.team import Team
+from .._graph.adjacency import Adjacency
+from .._graph.neighbours import multiply
+from .._runtime.threads import ThreadPool
 from .sparse import SparseKernel
 
 # The cap on a coupling t keeps 1 / (1 − t²) finite. It also gives the least r that weights allow.
@@ -19,21 +19,21 @@ _MOST_RADIUS_STEPS = 60  # slower convergence means a close rival, which serves 
 _CORE_EXCESS = 1.25  # groups of unequal density raise ρ by about this much at most
 
 
-def nonbacktracking_radius(links: Links, team: Team, enough: float = np.inf) -> float:
+def nonbacktracking_radius(adjacency: Adjacency, pool: ThreadPool, enough: float = np.inf) -> float:
     """ρ: how fast the number of non-backtracking walks grows with their length. At least 1.
 
     This is power iteration on [[A, I − D], [I, 0]]. It compares counts two steps apart, because
     they alternate on a bipartite graph. It stops early once it is past `enough`.
     """
-    pattern = links.pattern()
-    degrees = links.degrees().astype(np.float64)
+    pattern = adjacency.pattern()
+    degrees = adjacency.degrees().astype(np.float64)
     if degrees.max(initial=0) <= 2:
         return 1.0
     excess = degrees - 1
-    shorter, walks = degrees, multiply(pattern, degrees, team) - degrees
+    shorter, walks = degrees, multiply(pattern, degrees, pool) - degrees
     estimates = [np.inf, np.inf]
     for _ in range(_MOST_RADIUS_STEPS):
-        longer = multiply(pattern, walks, team) - excess * shorter
+        longer = multiply(pattern, walks, pool) - excess * shorter
         total, before = longer.sum(), shorter.sum()
         if not total > 1e-9 * walks.sum() > 0:  # the walks die out: a forest
             return 1.0
@@ -45,14 +45,14 @@ def nonbacktracking_radius(links: Links, team: Team, enough: float = np.inf) -> 
     return max(estimates[-1], 1.0)
 
 
-def natural_r(links: Links, team: Team) -> float:
+def natural_r(adjacency: Adjacency, pool: ThreadPool) -> float:
     """√ρ, the edge of the bulk of the non-backtracking spectrum.
 
     A dense core, such as one large clique, raises ρ and leaves the bulk where it was. So ρ is
     held near Σd²/Σd − 1, the value that the degrees alone would give.
     """
-    most = max(_CORE_EXCESS * links.onward_degree(), 1.0)
-    return math.sqrt(min(nonbacktracking_radius(links, team, most), most))
+    most = max(_CORE_EXCESS * adjacency.excess_degree(), 1.0)
+    return math.sqrt(min(nonbacktracking_radius(adjacency, pool, most), most))
 
 
 def _inverse_temperature(weights: np.ndarray, r: float) -> float:
@@ -79,36 +79,40 @@ def _inverse_temperature(weights: np.ndarray, r: float) -> float:
 
 
 def bethe_hessian(
-    links: Links, r: float, *, degree_weighted: bool = True, assortative: bool = True
+    adjacency: Adjacency, r: float, *, degree_weighted: bool = True, assortative: bool = True
 ) -> SparseKernel:
     """−H(r), or −H(−r) for disassortative groups, with the diagonal of H or 1 as node weights.
 
     H(r) = (r² − 1)I − rA + D. With weights, the couplings t = tanh(βw) take the place of 1/r:
     H is r² − 1 times the matrix with 1 + Σ t²/(1 − t²) on the diagonal and −t/(1 − t²) off it.
     """
-    if links.weighted:
+    if adjacency.weighted:
         r = max(r, LEAST_WEIGHTED_R)
-        t = np.tanh(_inverse_temperature(links.weights, r) * links.weights)
+        t = np.tanh(_inverse_temperature(adjacency.weights, r) * adjacency.weights)
         np.minimum(t, _MOST_COUPLING, out=t)
         entries = t / (1 - t * t)
         scale = r * r - 1
-        diagonal = scale * (1 + links.row_sums(t * entries))
-        links = links._replace(weights=entries)
+        diagonal = scale * (1 + adjacency.row_sums(t * entries))
+        adjacency = adjacency._replace(weights=entries)
     else:
         scale = r
-        diagonal = r * r - 1 + links.degrees().astype(np.float64)
-    node_weights = _positive(diagonal) if degree_weighted else np.ones(links.n)
-    return SparseKernel(links, -diagonal, node_weights, float(scale if assortative else -scale))
+        diagonal = r * r - 1 + adjacency.degrees().astype(np.float64)
+    node_weights = _positive(diagonal) if degree_weighted else np.ones(adjacency.n)
+    return SparseKernel(adjacency, -diagonal, node_weights, float(scale if assortative else -scale))
 
 
-def ratio_association(links: Links, assortative: bool = True) -> SparseKernel:
+def ratio_association(adjacency: Adjacency, assortative: bool = True) -> SparseKernel:
     """A group scores its internal weight over its size."""
-    return SparseKernel(links, np.zeros(links.n), np.ones(links.n), 1.0 if assortative else -1.0)
+    return SparseKernel(
+        adjacency, np.zeros(adjacency.n), np.ones(adjacency.n), 1.0 if assortative else -1.0
+    )
 
 
-def normalized_association(links: Links, assortative: bool = True) -> SparseKernel:
+def normalized_association(adjacency: Adjacency, assortative: bool = True) -> SparseKernel:
     """A group scores its internal weight over its volume; the sum is k less the normalised cut."""
-    return ratio_association(links, assortative)._replace(node_weights=_positive(links.strengths()))
+    return ratio_association(adjacency, assortative)._replace(
+        node_weights=_positive(adjacency.strengths())
+    )
 
 
 def _positive(weights: np.ndarray) -> np.ndarray:

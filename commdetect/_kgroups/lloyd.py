@@ -5,7 +5,7 @@ Hartigan's rule also counts how a move shifts the two means, so it moves wheneve
 
 import numpy as np
 
-from .._links import Links
+from .._graph.adjacency import Adjacency
 from .._runtime.jit import compiled, inlined
 from .moves import TIE, Groups, best_group, can_leave, move
 
@@ -42,14 +42,18 @@ def chosen_group(
 
 @compiled
 def sweep_sparse(
-    entries: Links, diagonal: np.ndarray, weights: np.ndarray, groups: Groups, links: np.ndarray
+    adjacency: Adjacency,
+    diagonal: np.ndarray,
+    weights: np.ndarray,
+    groups: Groups,
+    links: np.ndarray,
 ) -> int:
     """One pass of Lloyd's rule over a sparse kernel. `links` is room for one value a group."""
     moves = 0
     for node in range(len(weights)):
         links[:] = 0.0
-        for entry in range(entries.indptr[node], entries.indptr[node + 1]):
-            links[groups.labels[entries.indices[entry]]] += entries.weights[entry]
+        for entry in range(adjacency.indptr[node], adjacency.indptr[node + 1]):
+            links[groups.labels[adjacency.indices[entry]]] += adjacency.weights[entry]
         target = nearest_group(groups, node, links, diagonal[node], weights[node])
         if target != groups.labels[node]:
             move(groups, node, target, links, diagonal[node], weights[node])

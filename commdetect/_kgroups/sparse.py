@@ -8,33 +8,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._labels import group_count
-from .._links import Links
-from .._neighbours import NO_NODES, multiply
+from .._graph.adjacency import Adjacency
+from .._graph.group_weights import group_weights
+from .._graph.labels import group_count
+from .._graph.neighbours import NO_NODES, multiply
 from .._runtime.jit import compiled, inlined
-from .._runtime.team import Team, row_spans
-from .._tally import tally
+from .._runtime.threads import ThreadPool, row_spans
 from .moves import MOST_SWEEPS, Groups, can_leave, join_gain, leave_gain, move, tie_margin
 
 
 class SparseKernel(NamedTuple):
     """The kernel `scale * links + diag(diagonal)`, and the node weights."""
 
-    links: Links
+    adjacency: Adjacency
     diagonal: np.ndarray
     node_weights: np.ndarray
     scale: float = 1.0
 
-    def quadratic_form(self, vector: np.ndarray, team: Team) -> float:
-        product = self.scale * multiply(self.links, vector, team) + self.diagonal * vector
+    def quadratic_form(self, vector: np.ndarray, pool: ThreadPool) -> float:
+        product = self.scale * multiply(self.adjacency, vector, pool) + self.diagonal * vector
         return float(vector @ product)
 
     def induced(self, members: np.ndarray) -> "SparseKernel":
         parts = self.diagonal[members], self.node_weights[members]
-        return SparseKernel(self.links.induced(members), *parts, self.scale)
+        return SparseKernel(self.adjacency.induced(members), *parts, self.scale)
 
     def to_dense(self) -> np.ndarray:
-        dense = self.scale * self.links.to_dense()
+        dense = self.scale * self.adjacency.to_dense()
         np.fill_diagonal(dense, self.diagonal)
         return dense
 
@@ -49,16 +49,16 @@ def groups_of(kernel: SparseKernel, labels: np.ndarray) -> Groups:
     """The state for a copy of `labels`, which must have no gaps."""
     labels = labels.astype(np.int32)
     k = group_count(labels)
-    within = kernel.scale * tally(kernel.links, labels).inside
+    within = kernel.scale * group_weights(kernel.adjacency, labels).inside
     within += np.bincount(labels, kernel.diagonal, k)
     mass = np.bincount(labels, kernel.node_weights, k)
     return Groups(labels, within, mass, np.bincount(labels, minlength=k).astype(np.int64))
 
 
-def climb(
+def hartigan_sweeps(
     kernel: SparseKernel,
     labels: np.ndarray,
-    team: Team,
+    pool: ThreadPool,
     *,
     pinned: np.ndarray = NO_NODES,
     linked_only: bool = False,
@@ -72,18 +72,18 @@ def climb(
     if group_count(labels) < 2:
         return labels.astype(np.int32)
     groups = groups_of(kernel, labels)
-    k, pieces = len(groups.mass), row_spans(kernel.links.indptr)
+    k, chunks = len(groups.mass), row_spans(kernel.adjacency.indptr)
     waiting = np.zeros(len(labels), dtype=bool)
     for _ in range(rounds):
         bounds = np.array(
             [(groups.within / groups.mass).min(), groups.mass.min(), groups.mass.max()]
         )
         state = (kernel, groups, _Rules(pinned, linked_only, bounds), waiting)
-        if not sum(team.over_with_scratch(pieces, k, _visit, *state, False)):
+        if not sum(pool.over_with_scratch(chunks, k, _visit, *state, False)):
             break
         for _ in range(MOST_SWEEPS):
-            team.step()
-            if not sum(team.over_with_scratch([(0, len(labels))], k, _visit, *state, True)):
+            pool.step()
+            if not sum(pool.over_with_scratch([(0, len(labels))], k, _visit, *state, True)):
                 break
     return groups.labels
 
@@ -101,7 +101,7 @@ def _visit(
     moving: bool,
 ) -> int:
     """Mark the nodes with an improving move as waiting or, if `moving`, move those that wait."""
-    indptr, indices, weights = kernel.links
+    indptr, indices, weights = kernel.adjacency
     found = 0
     for node in range(start, stop):
         if (moving and not waiting[node]) or (rules.pinned.size and rules.pinned[node]):

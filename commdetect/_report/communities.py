@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._summary import plural
-from .._tally import tally
+from .._graph.group_weights import group_weights
+from .._results.summary import plural
 from ..plot._marks import legible_on
 from ..plot._style import colour_of
 from ..plot._subject import Subject
@@ -38,7 +38,7 @@ def community_section(subject: Subject, stability: Any) -> str:
     if len(rest := subject.order[_MOST_ROWS:]):
         left_out = f"{plural(len(rest), 'more group')}, {plural(subject.sizes[rest].sum(), 'node')}"
         parts.append(f'<p class="note">Not listed: {left_out}. <code>-o</code> writes all.</p>\n')
-    kind = "edge weight" if subject.graph._links.weighted else "edge ends"
+    kind = "edge weight" if subject.graph._adjacency.weighted else "edge ends"
     note = (
         f"Inside is the share of the members' {kind} that stays in the community. Nearest is the "
         "one that gets the largest part of the rest. Leading members have the most ties inside."
@@ -66,7 +66,7 @@ def _table(head: str, rows: list[str]) -> str:
 
 
 def _rows(subject: Subject, groups: np.ndarray, steadiness: np.ndarray | None) -> list[str]:
-    inside, volume = tally(subject.graph._links, subject.labels)
+    inside, volume = group_weights(subject.graph._adjacency, subject.labels)
     ties = subject.between[groups]
     largest = subject.sizes.max()
     rows = []
@@ -91,10 +91,10 @@ def _rows(subject: Subject, groups: np.ndarray, steadiness: np.ndarray | None) -
 
 def _leaders(subject: Subject, groups: np.ndarray) -> list[np.ndarray]:
     """The members with the most weight inside their group; of equals, those with most in all."""
-    links, labels = subject.graph._links, subject.labels
-    inside = np.repeat(labels, links.degrees()) == labels[links.indices]
-    within = links.row_sums(inside * links.weights if links.weighted else inside)
-    order = np.lexsort((-links.strengths(), -within, labels))
+    adjacency, labels = subject.graph._adjacency, subject.labels
+    inside = np.repeat(labels, adjacency.degrees()) == labels[adjacency.indices]
+    within = adjacency.row_sums(inside * adjacency.weights if adjacency.weighted else inside)
+    order = np.lexsort((-adjacency.strengths(), -within, labels))
     starts = np.cumsum(subject.sizes) - subject.sizes
     return [order[starts[group] :][: min(subject.sizes[group], _LEADERS)] for group in groups]
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from .._writers.outcome import Outcome
+from .._io.writers.outcome import Outcome
 from ..plot._spectrum import LowEnd, draw_spectrum, is_quick, low_end
 from .markup import facts, pair, picture, section
 

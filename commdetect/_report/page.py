@@ -4,7 +4,7 @@ from functools import partial
 from importlib.resources import files
 
 from .. import __version__
-from .._writers.outcome import Outcome, agreement_line
+from .._io.writers.outcome import Outcome, agreement_line
 from ..plot._adjacency import draw_adjacency
 from ..plot._layout import is_drawable
 from ..plot._network import draw_graph

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .._components import Pieces
+from .._graph.components import Components
+from .._graph.labels import compact, group_count
 from .._kgroups.sparse import SparseKernel
-from .._labels import compact, group_count
-from .._partition import Beliefs, Evidence
+from .._results.partition import Beliefs, Evidence
 from .request import Found, Request
 
 _TILT = 1e-6  # makes a node's own label the likeliest among equals
@@ -16,35 +16,41 @@ _TILT = 1e-6  # makes a node's own label the likeliest among equals
 class Assembly:
     """Labels for all nodes, and what the route found on each component that it ran on."""
 
-    def __init__(self, pieces: Pieces, labels: np.ndarray | None = None) -> None:
-        self.pieces = pieces
+    def __init__(self, components: Components, labels: np.ndarray | None = None) -> None:
+        self.components = components
         self.labels = (
-            pieces.spread(np.arange(len(pieces))) if labels is None else labels.astype(np.int64)
+            components.spread(np.arange(len(components)))
+            if labels is None
+            else labels.astype(np.int64)
         )
         self.found: dict[int, Found] = {}
         self.guessed: np.ndarray = np.empty(0, dtype=int)  # nodes that no edge ties to their group
-        self._unused = max(group_count(self.labels), len(pieces))
+        self._unused = max(group_count(self.labels), len(components))
 
     @cached_property
     def _shares(self) -> np.ndarray:
-        volumes = np.add.reduceat(self.pieces.links.strengths(), self.pieces.starts[:-1])
+        volumes = np.add.reduceat(
+            self.components.adjacency.strengths(), self.components.starts[:-1]
+        )
         return np.maximum(volumes / (volumes.sum() or 1.0), 1e-300)
 
-    def request_for(self, piece: int, request: Request) -> Request:
+    def request_for(self, component: int, request: Request) -> Request:
         """The request as one component sees it. A resolution refers to the whole graph's weight."""
-        if request.resolution is not None and len(self.pieces) > 1:
-            request = request._replace(resolution=request.resolution * self._shares[piece])
+        if request.resolution is not None and len(self.components) > 1:
+            request = request._replace(resolution=request.resolution * self._shares[component])
         if isinstance(request.kernel, SparseKernel):
-            return request._replace(kernel=request.kernel.induced(self.pieces.members(piece)))
+            return request._replace(
+                kernel=request.kernel.induced(self.components.members(component))
+            )
         return request
 
-    def place(self, piece: int, found: Found, numbers: np.ndarray | None = None) -> None:
+    def place(self, component: int, found: Found, numbers: np.ndarray | None = None) -> None:
         """Adopt a component's groups, under the given numbers or under new ones."""
         if numbers is None:
             numbers = np.arange(self._unused, self._unused + group_count(found.labels))
             self._unused += len(numbers)
-        self.labels[self.pieces.members(piece)] = numbers[found.labels]
-        self.found[piece] = found
+        self.labels[self.components.members(component)] = numbers[found.labels]
+        self.found[component] = found
 
     def close_gaps(self) -> np.ndarray:
         self.labels = compact(self.labels)
@@ -58,23 +64,25 @@ class Assembly:
 
     def _level(self, depth: int) -> np.ndarray:
         labels, unused = self.labels.astype(np.int64), group_count(self.labels)
-        for piece, found in self.found.items():
+        for component, found in self.found.items():
             if depth < len(found.levels) and found.levels[depth] is not found.labels:
-                labels[self.pieces.members(piece)] = unused + found.levels[depth].astype(np.int64)
+                labels[self.components.members(component)] = unused + found.levels[depth].astype(
+                    np.int64
+                )
                 unused += group_count(found.levels[depth])
         return compact(labels)
 
     def _beliefs(self) -> tuple[Beliefs, ...]:
         blocks = {}
-        for piece, found in self.found.items():
+        for component, found in self.found.items():
             if found.beliefs is None:
                 continue
-            members = self.pieces.members(piece)
+            members = self.components.members(component)
             groups = np.empty(found.beliefs.shape[1], dtype=np.int32)
             groups[found.labels] = self.labels[members]
             unchanged = np.array_equal(groups[found.labels], self.labels[members])
             if unchanged and len(np.unique(groups)) == len(groups):
-                blocks[piece] = Beliefs(members, groups, found.beliefs)
+                blocks[component] = Beliefs(members, groups, found.beliefs)
         if 0 not in blocks:
             return ()
         k = group_count(self.labels)

@@ -2,15 +2,20 @@
 
 import numpy as np
 
+from .._blockmodel.description_length import (
+    TREE_LIKE,
+    description_length,
+    is_convincing,
+    triangle_share,
+)
+from .._blockmodel.polish import is_loopy
+from .._graph.adjacency import Adjacency
+from .._graph.group_weights import are_cliques
+from .._graph.labels import group_count
+from .._graph.neighbours import multiply
 from .._kgroups.sparse import SparseKernel
-from .._labels import group_count
-from .._links import Links
-from .._neighbours import multiply
-from .._polish.fit import TREE_LIKE, describe, is_convincing, triangle_share
-from .._polish.stage import is_loopy
-from .._runtime.team import CHUNK, Team
+from .._runtime.threads import CHUNK, ThreadPool
 from .._spectral.count import BLOCK
-from .._tally import are_cliques
 from .multilevel import multilevel
 from .request import Found, Request
 from .spectral import Probe, count, counted_probe, spectral
@@ -26,113 +31,125 @@ _CLEARLY = 1.2  # the two routes' savings differ by less where both have done th
 _WIDEST, _MOST_WORK = 256, 2**32
 
 
-def auto(links: Links, k: int | None, request: Request) -> Found:
+def auto(adjacency: Adjacency, k: int | None, request: Request) -> Found:
     if k is not None:
-        return _with_k(links, k, request)
-    if _has_many_groups(links):
-        found = multilevel(links, None, request)
-        if group_count(found.labels) >= BLOCK and is_convincing(links, found.labels):
+        return _with_k(adjacency, k, request)
+    if _has_many_groups(adjacency):
+        found = multilevel(adjacency, None, request)
+        if group_count(found.labels) >= BLOCK and is_convincing(adjacency, found.labels):
             return found._replace(reason=f"its triangles show many groups, and {found.reason}")
-    probed, counted = counting = counted_probe(links, request, BLOCK)
+    probed, counted = counting = counted_probe(adjacency, request, BLOCK)
     if counted < BLOCK:
-        found = spectral(links, None, request, counting)
-        hidden = (probed.r < _SPARSE_R or _is_uneven(links)) and is_loopy(links)
-        return _look_for_more(links, found, request) if hidden or 2 * counted >= BLOCK else found
+        found = spectral(adjacency, None, request, counting)
+        hidden = (probed.r < _SPARSE_R or _is_uneven(adjacency)) and is_loopy(adjacency)
+        return (
+            _look_for_more(adjacency, found, request) if hidden or 2 * counted >= BLOCK else found
+        )
     probed.spectrum.release()
-    found = multilevel(links, None, request)
+    found = multilevel(adjacency, None, request)
     reason = f"the Bethe Hessian has {BLOCK} or more negative eigenvalues, and {found.reason}"
     found = found._replace(reason=reason)
-    if is_trusted(links, found.labels, probed.spectrum.kernel, request.team):
+    if is_trusted(adjacency, found.labels, probed.spectrum.kernel, request.pool):
         return found
-    return _second_opinion(links, found, probed, request)
+    return _second_opinion(adjacency, found, probed, request)
 
 
-def _has_many_groups(links: Links) -> bool:
+def _has_many_groups(adjacency: Adjacency) -> bool:
     """Whether a large graph's count can be foreseen: k groups multiply triangles by k at most."""
-    if len(links.indices) <= CHUNK:
+    if len(adjacency.indices) <= CHUNK:
         return False
-    by_chance = links.onward_degree() ** 2 / links.n
-    return triangle_share(links) > max(BLOCK * by_chance, TREE_LIKE)
+    by_chance = adjacency.excess_degree() ** 2 / adjacency.n
+    return triangle_share(adjacency) > max(BLOCK * by_chance, TREE_LIKE)
 
 
-def _is_uneven(links: Links) -> bool:
-    return links.onward_degree() > _UNEVEN * len(links.indices) / links.n
+def _is_uneven(adjacency: Adjacency) -> bool:
+    return adjacency.excess_degree() > _UNEVEN * len(adjacency.indices) / adjacency.n
 
 
-def _look_for_more(links: Links, found: Found, request: Request) -> Found:
+def _look_for_more(adjacency: Adjacency, found: Found, request: Request) -> Found:
     """The count misses groups whose inner degree is not well above r.
 
     That happens where a dense part raises r, in a very sparse graph of small cliques, and where
     the groups counted are only the strongest of many.
     """
-    other = multilevel(links, None, request)
+    other = multilevel(adjacency, None, request)
     if group_count(other.labels) <= group_count(found.labels):
         return found
-    if not (are_cliques(links, other.labels) or _explains_more(links, other.labels, found.labels)):
+    if not (
+        are_cliques(adjacency, other.labels)
+        or _explains_more(adjacency, other.labels, found.labels)
+    ):
         return found
     reason = f"it found groups that the Bethe Hessian does not count, and {other.reason}"
     return other._replace(reason=reason)
 
 
-def _explains_more(links: Links, finer: np.ndarray, coarser: np.ndarray) -> bool:
+def _explains_more(adjacency: Adjacency, finer: np.ndarray, coarser: np.ndarray) -> bool:
     if not coarser.any():  # the count saw nothing, so a few heavy edges must not decide
-        return describe(links.pattern(), finer).net > 0
-    new, old = describe(links, finer), describe(links, coarser)
+        return description_length(adjacency.pattern(), finer).net > 0
+    new, old = description_length(adjacency, finer), description_length(adjacency, coarser)
     far_more = new.saving > max(_CLEARLY * old.saving, _BEYOND_NOISE * new.cost)
     return far_more or new.net > max(old.net, 0)
 
 
-def _with_k(links: Links, k: int, request: Request) -> Found:
-    has_cycles = len(links.indices) > 2 * links.n
-    if k < BLOCK and (has_cycles or links.n <= _WIDEST):
-        found = spectral(links, k, request)
-        if not (_is_uneven(links) and is_loopy(links)):
+def _with_k(adjacency: Adjacency, k: int, request: Request) -> Found:
+    has_cycles = len(adjacency.indices) > 2 * adjacency.n
+    if k < BLOCK and (has_cycles or adjacency.n <= _WIDEST):
+        found = spectral(adjacency, k, request)
+        if not (_is_uneven(adjacency) and is_loopy(adjacency)):
             return found
-        other = multilevel(links, k, request)  # the leading vectors may sit on a few dense spots
-        needed = _CLEARLY * describe(links, found.labels).saving
-        return other if describe(links, other.labels).saving > needed else found
-    found = multilevel(links, k, request)
-    if k >= widest(links) or not has_cycles or is_convincing(links, found.labels):
+        other = multilevel(
+            adjacency, k, request
+        )  # the leading vectors may sit on a few dense spots
+        needed = _CLEARLY * description_length(adjacency, found.labels).saving
+        return other if description_length(adjacency, other.labels).saving > needed else found
+    found = multilevel(adjacency, k, request)
+    if k >= widest(adjacency) or not has_cycles or is_convincing(adjacency, found.labels):
         return found
-    return _better(links, found, spectral(links, k, request))
+    return _better(adjacency, found, spectral(adjacency, k, request))
 
 
-def widest(links: Links) -> int:
-    return int(np.clip((_MOST_WORK / links.n) ** 0.5, BLOCK, _WIDEST))
+def widest(adjacency: Adjacency) -> int:
+    return int(np.clip((_MOST_WORK / adjacency.n) ** 0.5, BLOCK, _WIDEST))
 
 
-def _second_opinion(links: Links, found: Found, probed: Probe, request: Request) -> Found:
-    request.team.stage("counting further")
-    most = widest(links)
+def _second_opinion(adjacency: Adjacency, found: Found, probed: Probe, request: Request) -> Found:
+    request.pool.stage("counting further")
+    most = widest(adjacency)
     probed.spectrum.widen(min(2 * BLOCK, most))
     counted = count(probed, request, most)
     if counted < most:
-        return _better(links, found, spectral(links, None, request, (probed, counted)))
+        return _better(adjacency, found, spectral(adjacency, None, request, (probed, counted)))
     return found._replace(reason=found.reason + "; the evidence for these groups is weak")
 
 
-def _better(links: Links, by_moves: Found, by_spectrum: Found) -> Found:
+def _better(adjacency: Adjacency, by_moves: Found, by_spectrum: Found) -> Found:
     """The spectral partition, unless the multilevel one pays for itself and explains more."""
-    description = describe(links, by_moves.labels)
-    if description.net > 0 and description.saving > describe(links, by_spectrum.labels).saving:
+    description = description_length(adjacency, by_moves.labels)
+    if (
+        description.net > 0
+        and description.saving > description_length(adjacency, by_spectrum.labels).saving
+    ):
         return by_moves
     return by_spectrum._replace(
         reason=by_spectrum.reason + "; the multilevel groups had less support"
     )
 
 
-def is_trusted(links: Links, labels: np.ndarray, kernel: SparseKernel, team: Team) -> bool:
+def is_trusted(
+    adjacency: Adjacency, labels: np.ndarray, kernel: SparseKernel, pool: ThreadPool
+) -> bool:
     """Whether a partition is more than modularity's fit to noise."""
-    return is_convincing(links, labels) or supported_share(kernel, labels, team) > _SUPPORTED
+    return is_convincing(adjacency, labels) or supported_share(kernel, labels, pool) > _SUPPORTED
 
 
-def supported_share(kernel: SparseKernel, labels: np.ndarray, team: Team) -> float:
+def supported_share(kernel: SparseKernel, labels: np.ndarray, pool: ThreadPool) -> float:
     """The share of the volume in groups on which the Bethe Hessian has a negative eigenvalue."""
-    links, _, weights, scale = kernel
-    vector = np.ones(links.n)
+    adjacency, _, weights, scale = kernel
+    vector = np.ones(adjacency.n)
     for _ in range(_SUPPORT_STEPS):  # power iteration in every group at once
-        image = scale * multiply(links, vector, team, labels)
+        image = scale * multiply(adjacency, vector, pool, labels)
         supported = np.bincount(labels, vector * (image - weights * vector)) > 0
         vector = vector / 2 + image / weights
-    volumes = np.bincount(labels, links.degrees())
+    volumes = np.bincount(labels, adjacency.degrees())
     return float(volumes[supported].sum() / volumes.sum())

@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from .._blockmodel.description_length import description_length, triangle_share
+from .._blockmodel.polish import polish_many
+from .._graph.adjacency import Adjacency
+from .._graph.group_weights import group_weights
+from .._graph.neighbours import NO_NODES
 from .._kgroups.graph_kernels import natural_r
-from .._kgroups.sparse import climb
-from .._links import Links
-from .._multilevel.consensus import consensus
-from .._multilevel.cycle import base_level, cycle
-from .._multilevel.levels import Scale, coarse_and_fine
-from .._multilevel.moving import Level
-from .._multilevel.shaping import connected, exactly
-from .._neighbours import NO_NODES
-from .._polish.fit import describe, triangle_share
-from .._polish.stage import polish_many
-from .._tally import tally
+from .._kgroups.sparse import hartigan_sweeps
+from .._leiden.consensus import consensus
+from .._leiden.iteration import base_level, leiden_iteration
+from .._leiden.levels import Scale, coarse_and_fine
+from .._leiden.move import Level
+from .._leiden.shaping import connected, exactly
 from .refinement import kernel_for
 from .request import Found, Request
 
@@ -22,38 +22,41 @@ _BLOCK_LIKE = 0.5
 _KEPT, _GAINED = 0.95, 0.05  # a fit to the noise gains up to 5% in modularity, as in the polish
 
 
-def multilevel(links: Links, k: int | None, request: Request) -> Found:
+def multilevel(adjacency: Adjacency, k: int | None, request: Request) -> Found:
     """Partition a connected graph.
 
     Noise in the weights draws modularity to small groups of heavy edges. So where a block model
     is plausible, the edges are also clustered without weights, and that result is taken if it
     explains the edges far better at about the same weighted modularity.
     """
-    found = _by_modularity(links, k, request)
+    found = _by_modularity(adjacency, k, request)
     is_free = request.polish and request.kernel is None
-    if not (links.weighted and is_free and triangle_share(links) < _BLOCK_LIKE):
+    if not (adjacency.weighted and is_free and triangle_share(adjacency) < _BLOCK_LIKE):
         return found
-    bare = links.pattern()
+    bare = adjacency.pattern()
     other = _by_modularity(bare, k, request)
-    new, old = describe(bare, other.labels), describe(bare, found.labels)
+    new, old = description_length(bare, other.labels), description_length(bare, found.labels)
     kept = (
-        tally(links, other.labels).modularity() >= _KEPT * tally(links, found.labels).modularity()
+        group_weights(adjacency, other.labels).modularity()
+        >= _KEPT * group_weights(adjacency, found.labels).modularity()
     )
     if kept and new.net > max(old.net + _GAINED * new.saving, 0):
         return other._replace(reason=f"{other.reason}; the weights added only noise")
     return found
 
 
-def _by_modularity(links: Links, k: int | None, request: Request) -> Found:
-    rng, team, base = request.rng, request.team, base_level(links)
+def _by_modularity(adjacency: Adjacency, k: int | None, request: Request) -> Found:
+    rng, pool, base = request.rng, request.pool, base_level(adjacency)
     if k is not None:
-        team.stage("coarsening")
-        scale = Scale(*exactly(base, k, request.resolution, rng, team))
+        pool.stage("coarsening")
+        scale = Scale(*exactly(base, k, request.resolution, rng, pool))
         labels = finish(base, scale, k, request)
         reason = f"groups were merged to the k = {k} that was given"
     elif request.resolution is not None:
-        team.stage("coarsening")
-        scale = Scale(cycle(base, None, request.resolution, rng, team), request.resolution)
+        pool.stage("coarsening")
+        scale = Scale(
+            leiden_iteration(base, None, request.resolution, rng, pool), request.resolution
+        )
         labels = _perfect(base, scale, request)
         reason = "modularity was maximised at that resolution"
     else:
@@ -62,15 +65,15 @@ def _by_modularity(links: Links, k: int | None, request: Request) -> Found:
 
 
 def _at_the_better_level(base: Level, request: Request) -> Found:
-    links = base.links
-    coarse, fine, keep_fine = coarse_and_fine(base, request.rng, request.team)
+    adjacency = base.adjacency
+    coarse, fine, keep_fine = coarse_and_fine(base, request.rng, request.pool)
     labels = _perfect(base, fine if keep_fine else coarse, request)
     if fine is coarse:
         other = labels
-    elif not keep_fine and describe(links, labels).net < 0:
+    elif not keep_fine and description_length(adjacency, labels).net < 0:
         # Very faint groups emerge from the fine level only in the polish.
         other = _perfect(base, fine, request)
-        if keep_fine := describe(links, other).net > 0:
+        if keep_fine := description_length(adjacency, other).net > 0:
             labels, other = other, labels
     else:
         other = (coarse if keep_fine else fine).labels
@@ -85,7 +88,7 @@ def _at_the_better_level(base: Level, request: Request) -> Found:
 
 def _perfect(base: Level, scale: Scale, request: Request) -> np.ndarray:
     if not scale.settled:
-        labels = consensus(base, scale.labels, scale.resolution, request.rng, request.team)
+        labels = consensus(base, scale.labels, scale.resolution, request.rng, request.pool)
         scale = scale._replace(labels=labels)
     return finish(base, scale, None, request)
 
@@ -97,17 +100,17 @@ def finish(
 
     On real networks k-groups lowers modularity by up to 0.015 here, and the polish undoes it.
     """
-    (labels, resolution, _), links, team = scale, base.links, request.team
+    (labels, resolution, _), adjacency, pool = scale, base.adjacency, request.pool
     if request.kernel is not None:
-        team.stage("k-groups")
-        r = natural_r(links, team)
-        labels = climb(
-            kernel_for(links, request.kernel, r, request),
+        pool.stage("k-groups")
+        r = natural_r(adjacency, pool)
+        labels = hartigan_sweeps(
+            kernel_for(adjacency, request.kernel, r, request),
             labels,
-            team,
+            pool,
             pinned=pinned,
             linked_only=True,
         )
     if request.polish:
-        labels = polish_many(links, labels, team, keep_groups=k is not None, pinned=pinned)
-    return connected(base, labels, resolution, team, k, pinned)
+        labels = polish_many(adjacency, labels, pool, keep_groups=k is not None, pinned=pinned)
+    return connected(base, labels, resolution, pool, k, pinned)

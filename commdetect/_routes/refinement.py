@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._graph.adjacency import Adjacency
 from .._kgroups import graph_kernels
 from .._kgroups.sparse import SparseKernel
-from .._links import Links
 from .request import Request
 
 KERNELS = ("bethe_hessian", "ratio_association", "normalized_association")
@@ -17,7 +17,7 @@ STARTS = {
 
 
 def kernel_for(
-    links: Links, kernel: str | SparseKernel | None, r: float, request: Request
+    adjacency: Adjacency, kernel: str | SparseKernel | None, r: float, request: Request
 ) -> SparseKernel:
     """The kernel of that name. The published recipe gives the Bethe Hessian unit node weights."""
     if isinstance(kernel, SparseKernel):
@@ -25,9 +25,9 @@ def kernel_for(
     if kernel is None or kernel == "bethe_hessian":
         weighted = request.method != "classic"
         return graph_kernels.bethe_hessian(
-            links, r, degree_weighted=weighted, assortative=request.assortative
+            adjacency, r, degree_weighted=weighted, assortative=request.assortative
         )
-    return getattr(graph_kernels, kernel)(links, request.assortative)
+    return getattr(graph_kernels, kernel)(adjacency, request.assortative)
 
 
 def random_labels(n: int, k: int, rng: np.random.Generator) -> np.ndarray:

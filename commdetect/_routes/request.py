@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kgroups.sparse import SparseKernel
-from .._runtime.team import Team
+from .._runtime.threads import ThreadPool
 
 
 class Request(NamedTuple):
     """The checked options of one call."""
 
     rng: np.random.Generator
-    team: Team
+    pool: ThreadPool
     method: str = "auto"
     kernel: str | SparseKernel | None = None
     start: str = "bethe_hessian"

@@ -4,13 +4,13 @@ import warnings
 
 import numpy as np
 
-from .._components import Pieces, diagonal_block
+from .._graph.components import Components, diagonal_block
 from .._kgroups.sparse import SparseKernel
-from .._runtime.lanes import LANES
-from .._runtime.team import Team, spans
+from .._runtime.simd import SIMD_WIDTH
+from .._runtime.threads import ThreadPool, spans
 from .eigen import Spectrum, spectrum_of
 
-BLOCK = LANES
+BLOCK = SIMD_WIDTH
 # How close to the bulk the search looks; a community at snr s stands (s − 1)² / 2s above it.
 # Finding none takes a closer look (snr 1.03) than finding no more (snr 1.1).
 _CLOSE, _CLOSER = 5e-3, 5e-4
@@ -36,7 +36,11 @@ def allowing_for_density(kernel: SparseKernel) -> SparseKernel:
     Noise is the entries' variance, which falls short of their mean square by a share q: the
     density, for equal weights. Without this, a complete weighted graph could show no groups.
     """
-    n, entries, weights = kernel.links.n, len(kernel.links.indices), kernel.links.weights
+    n, entries, weights = (
+        kernel.adjacency.n,
+        len(kernel.adjacency.indices),
+        kernel.adjacency.weights,
+    )
     if not entries:
         return kernel
     mean_share = (weights.sum() ** 2 / (weights @ weights) if weights.size else entries) / n**2
@@ -48,7 +52,7 @@ def count_above_noise(
     spectrum: Spectrum, most: int, *, trivial: int = 1, quick: bool = False
 ) -> int:
     """The eigenvalues clear of the bulk, up to `most`. `trivial` of them mean no structure."""
-    least, most = margin(spectrum.kernel.links.n), min(most, spectrum.kernel.links.n)
+    least, most = margin(spectrum.kernel.adjacency.n), min(most, spectrum.kernel.adjacency.n)
 
     def counted() -> int:
         return min(int((spectrum.values > least).sum()), most)
@@ -73,38 +77,38 @@ def count_above_noise(
 
 
 def count_exactly(
-    kernel: SparseKernel, pieces: Pieces, rng: np.random.Generator, team: Team
+    kernel: SparseKernel, components: Components, rng: np.random.Generator, pool: ThreadPool
 ) -> int:
     """Every positive eigenvalue of a kernel on `pieces.links`, one diagonal block at a time."""
     total = 0
-    for piece in np.flatnonzero(pieces.sizes > _BATCHED_NODES):
-        start, stop = pieces.starts[piece : piece + 2]
-        entries = slice(*kernel.links.indptr[[start, stop]])
-        links = diagonal_block(kernel.links, start, stop)._replace(
-            weights=kernel.links.weights[entries]
+    for component in np.flatnonzero(components.sizes > _BATCHED_NODES):
+        start, stop = components.starts[component : component + 2]
+        entries = slice(*kernel.adjacency.indptr[[start, stop]])
+        adjacency = diagonal_block(kernel.adjacency, start, stop)._replace(
+            weights=kernel.adjacency.weights[entries]
         )
         block = SparseKernel(
-            links, kernel.diagonal[start:stop], kernel.node_weights[start:stop], kernel.scale
+            adjacency, kernel.diagonal[start:stop], kernel.node_weights[start:stop], kernel.scale
         )
-        total += _count_block(block, rng, team)
-    for size in np.unique(pieces.sizes[pieces.sizes <= _BATCHED_NODES]).tolist():
-        same = np.flatnonzero(pieces.sizes == size)
+        total += _count_block(block, rng, pool)
+    for size in np.unique(components.sizes[components.sizes <= _BATCHED_NODES]).tolist():
+        same = np.flatnonzero(components.sizes == size)
         for first, last in spans(len(same), max(1, 2**20 // size**2)):
-            team.step()
-            total += _count_batch(kernel, int(pieces.starts[same[first]]), last - first, size)
+            pool.step()
+            total += _count_batch(kernel, int(components.starts[same[first]]), last - first, size)
     return total
 
 
-def _count_block(kernel: SparseKernel, rng: np.random.Generator, team: Team) -> int:
-    n = kernel.links.n
-    spectrum = spectrum_of(kernel, BLOCK, rng, team)
+def _count_block(kernel: SparseKernel, rng: np.random.Generator, pool: ThreadPool) -> int:
+    n = kernel.adjacency.n
+    spectrum = spectrum_of(kernel, BLOCK, rng, pool)
     while True:
         width = len(spectrum.values)
         spectrum.expose(_CLOSE, 0.0, width - width // 8)
         count = int((spectrum.values > spectrum.rounding).sum())
         if width < n and count >= width - width // 8:
             if 8 * width > n:
-                spectrum = spectrum_of(kernel, n, rng, team)
+                spectrum = spectrum_of(kernel, n, rng, pool)
             spectrum.widen(2 * width)
             continue
         # The count is settled once the first value below zero is known to stay there.
@@ -124,11 +128,11 @@ def _count_block(kernel: SparseKernel, rng: np.random.Generator, team: Team) -> 
 def _count_batch(kernel: SparseKernel, start: int, count: int, size: int) -> int:
     """Solve `count` consecutive components of one size in one call."""
     stop = start + count * size
-    links = diagonal_block(kernel.links, start, stop)
-    entries = slice(*kernel.links.indptr[[start, stop]])
+    adjacency = diagonal_block(kernel.adjacency, start, stop)
+    entries = slice(*kernel.adjacency.indptr[[start, stop]])
     matrices = np.zeros((count * size, size))
-    matrices[links.rows(), links.indices % size] = kernel.scale * (
-        kernel.links.weights[entries] if kernel.links.weighted else 1.0
+    matrices[adjacency.rows(), adjacency.indices % size] = kernel.scale * (
+        kernel.adjacency.weights[entries] if kernel.adjacency.weighted else 1.0
     )
     matrices[np.arange(count * size), np.arange(count * size) % size] = kernel.diagonal[start:stop]
     values = np.linalg.eigvalsh(matrices.reshape(count, size, size))

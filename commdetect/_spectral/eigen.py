@@ -14,11 +14,11 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy.linalg import eigh
 
+from .._graph.neighbours import multiply
 from .._kgroups.sparse import SparseKernel
-from .._neighbours import multiply
-from .._runtime.lanes import LANES, aligned_zeros
 from .._runtime.memory import ensure_fits
-from .._runtime.team import CHUNK, Team, row_spans, spans
+from .._runtime.simd import SIMD_WIDTH, aligned_zeros
+from .._runtime.threads import CHUNK, ThreadPool, row_spans, spans
 from .lanczos import largest_remaining
 from .product import block_step
 
@@ -71,11 +71,13 @@ class Spectrum(ABC):
         return True
 
 
-def spectrum_of(kernel: SparseKernel, width: int, rng: np.random.Generator, team: Team) -> Spectrum:
-    n = kernel.links.n
+def spectrum_of(
+    kernel: SparseKernel, width: int, rng: np.random.Generator, pool: ThreadPool
+) -> Spectrum:
+    n = kernel.adjacency.n
     if n <= DENSE_NODES or width * 4 > n:
         return DenseSpectrum(kernel, width)
-    return FilteredSpectrum(kernel, width, rng, team)
+    return FilteredSpectrum(kernel, width, rng, pool)
 
 
 def _ensure_room(size: float, count: int, n: int) -> None:
@@ -93,11 +95,11 @@ class DenseSpectrum(Spectrum):
         return self._vectors[:, :count]
 
     def widen(self, width: int) -> None:
-        if min(width, self.kernel.links.n) > len(self.values):
+        if min(width, self.kernel.adjacency.n) > len(self.values):
             self.retarget(self.kernel, width)
 
     def retarget(self, kernel: SparseKernel, count: int) -> None:
-        n = kernel.links.n
+        n = kernel.adjacency.n
         _ensure_room(32.0 * n * n, count, n)
         scaling = 1 / np.sqrt(kernel.node_weights)
         matrix = kernel.to_dense() * scaling * scaling[:, None]
@@ -122,10 +124,10 @@ class FilteredSpectrum(Spectrum):
     _cut: float | None
 
     def __init__(
-        self, kernel: SparseKernel, width: int, rng: np.random.Generator, team: Team
+        self, kernel: SparseKernel, width: int, rng: np.random.Generator, pool: ThreadPool
     ) -> None:
-        self._rng, self._team = rng, team
-        self._block = np.empty((kernel.links.n, 0), dtype=np.float32)
+        self._rng, self._team = rng, pool
+        self._block = np.empty((kernel.adjacency.n, 0), dtype=np.float32)
         self._adopt(kernel)
         self.widen(width)
 
@@ -134,7 +136,7 @@ class FilteredSpectrum(Spectrum):
 
     def widen(self, width: int) -> None:
         n, old = self._block.shape
-        width = -(-min(width, n) // LANES) * LANES
+        width = -(-min(width, n) // SIMD_WIDTH) * SIMD_WIDTH
         if width <= old:
             return
         _ensure_room(12.0 * n * width + 64.0 * width * width, width, n)
@@ -144,7 +146,9 @@ class FilteredSpectrum(Spectrum):
         del kept
         self._previous = aligned_zeros(n, width)
         self._rows = spans(n, max(CHUNK // width, 4 * width))
-        self._pieces = row_spans(self.kernel.links.indptr, max(CHUNK * 2 * LANES // width, 1024))
+        self._chunks = row_spans(
+            self.kernel.adjacency.indptr, max(CHUNK * 2 * SIMD_WIDTH // width, 1024)
+        )
         seed = int(self._rng.integers(2**63))
 
         def randomise(start: int, stop: int) -> None:
@@ -163,7 +167,7 @@ class FilteredSpectrum(Spectrum):
         self._extract()
 
     def release(self) -> None:
-        self._block = self._previous = np.empty((self.kernel.links.n, 0), dtype=np.float32)
+        self._block = self._previous = np.empty((self.kernel.adjacency.n, 0), dtype=np.float32)
         self.values = self.residuals = np.empty(0)
 
     def hint(self, labels: np.ndarray) -> None:
@@ -175,13 +179,13 @@ class FilteredSpectrum(Spectrum):
 
     def _adopt(self, kernel: SparseKernel) -> None:
         """Bound the spectrum. The Collatz–Wielandt quotient of any positive vector is a bound."""
-        links = kernel.links
-        if links.weighted and links.weights.min() < 0:
-            links = links._replace(weights=np.abs(links.weights))
+        adjacency = kernel.adjacency
+        if adjacency.weighted and adjacency.weights.min() < 0:
+            adjacency = adjacency._replace(weights=np.abs(adjacency.weights))
         ratios = abs(kernel.scale) / kernel.node_weights
-        vector = np.sqrt(links.strengths() * ratios) + 1e-30
+        vector = np.sqrt(adjacency.strengths() * ratios) + 1e-30
         for _ in range(3):
-            image = multiply(links, vector, self._team) * ratios
+            image = multiply(adjacency, vector, self._team) * ratios
             reach = float((image / vector).max())
             vector = np.sqrt(vector * image) + 1e-30
         centres = kernel.diagonal / kernel.node_weights
@@ -213,7 +217,7 @@ class FilteredSpectrum(Spectrum):
         for _ in range(steps):
             gain, memory = (2.0, -1.0) if self._degree else (1.0, 0.0)
             operands = (self._factors, gain, self._block, memory, self._previous, 0)
-            self._team.over(self._pieces, block_step, self.kernel.links, *operands)
+            self._team.over(self._chunks, block_step, self.kernel.adjacency, *operands)
             self._block, self._previous = self._previous, self._block
             self._degree += 1
         self._growth = _LATER_GROWTH
@@ -228,7 +232,15 @@ class FilteredSpectrum(Spectrum):
         def moments(start: int, stop: int) -> np.ndarray:
             image = np.zeros((stop - start, width), dtype=np.float32)
             block_step(
-                start, stop, self.kernel.links, self._factors, 1.0, self._block, 0.0, image, start
+                start,
+                stop,
+                self.kernel.adjacency,
+                self._factors,
+                1.0,
+                self._block,
+                0.0,
+                image,
+                start,
             )
             both = np.concatenate([self._block[start:stop], image], axis=1, dtype=np.float64)
             both *= self._roots[start:stop]

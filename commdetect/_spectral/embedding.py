@@ -5,12 +5,12 @@ import warnings
 
 import numpy as np
 
+from .._graph.adjacency import Adjacency
+from .._graph.labels import fill_empty
+from .._graph.neighbours import multiply
 from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, bethe_hessian
 from .._kgroups.sparse import SparseKernel
-from .._labels import fill_empty
-from .._links import Links
-from .._neighbours import multiply
-from .._runtime.team import Team
+from .._runtime.threads import ThreadPool
 from .eigen import Spectrum, spectrum_of
 from .kmeans import kmeans
 
@@ -29,10 +29,15 @@ def width_for(count: int) -> int:
 
 
 def leading_pairs(
-    kernel: SparseKernel, count: int, rng: np.random.Generator, team: Team, *, rough: bool = False
+    kernel: SparseKernel,
+    count: int,
+    rng: np.random.Generator,
+    pool: ThreadPool,
+    *,
+    rough: bool = False,
 ) -> Spectrum:
     """The leading eigenpairs of any kernel."""
-    spectrum = spectrum_of(kernel, width_for(count), rng, team)
+    spectrum = spectrum_of(kernel, width_for(count), rng, pool)
     if rough:
         spectrum.converge(count, _ROUGH, _ROUGH_STEPS)
     elif not spectrum.converge(count, _TIGHT, _TIGHT_STEPS):
@@ -59,8 +64,8 @@ def settle(spectrum: Spectrum, count: int) -> float:
     return float(spectrum.values[count - 1])
 
 
-def lower_r(
-    spectrum: Spectrum, links: Links, r: float, count: int, gap: float, team: Team
+def find_zeta(
+    spectrum: Spectrum, adjacency: Adjacency, r: float, count: int, gap: float, pool: ThreadPool
 ) -> float:
     """Move r towards ζ, where eigenvalue number `count` is zero, and the spectrum with it.
 
@@ -71,28 +76,31 @@ def lower_r(
         if spectrum.values[count - 1] <= spectrum.rounding:
             break
         vector = spectrum.vectors(count)[:, -1].astype(np.float64)
-        root = _smaller_root(links, vector, r, assortative, team)
+        root = _smaller_root(adjacency, vector, r, assortative, pool)
         if r - root < _R_SETTLED * r:
             break
         r = root
-        spectrum.retarget(bethe_hessian(links, r, assortative=assortative), count)
+        spectrum.retarget(bethe_hessian(adjacency, r, assortative=assortative), count)
         _converge_above_bulk(spectrum, count, gap)
     return r
 
 
 def _smaller_root(
-    links: Links, vector: np.ndarray, r: float, assortative: bool, team: Team
+    adjacency: Adjacency, vector: np.ndarray, r: float, assortative: bool, pool: ThreadPool
 ) -> float:
     """The value below r at which xᵀHx, negative at r, returns to zero."""
-    if not links.weighted:
+    if not adjacency.weighted:
         squares = vector * vector
-        half = abs(vector @ multiply(links, vector, team)) / squares.sum() / 2
-        constant = squares @ links.degrees() / squares.sum() - 1
+        half = abs(vector @ multiply(adjacency, vector, pool)) / squares.sum() / 2
+        constant = squares @ adjacency.degrees() / squares.sum() - 1
         return max(half - math.sqrt(max(half * half - constant, 0.0)), 1.0)
     low, high = LEAST_WEIGHTED_R, r
     while high - low > _R_SETTLED * high:
         middle = math.sqrt(low * high)
-        if bethe_hessian(links, middle, assortative=assortative).quadratic_form(vector, team) > 0:
+        if (
+            bethe_hessian(adjacency, middle, assortative=assortative).quadratic_form(vector, pool)
+            > 0
+        ):
             high = middle
         else:
             low = middle
@@ -107,10 +115,10 @@ def unit_rows(points: np.ndarray) -> np.ndarray:
 
 
 def assign_groups(
-    points: np.ndarray, k: int, assign: str, rng: np.random.Generator, team: Team
+    points: np.ndarray, k: int, assign: str, rng: np.random.Generator, pool: ThreadPool
 ) -> np.ndarray:
     """Exactly k groups by k-means, or by a Gaussian mixture started from them."""
-    labels = kmeans(points, k, rng, team)
+    labels = kmeans(points, k, rng, pool)
     if assign == "kmeans" or k == len(points):
         return labels
     from sklearn.mixture import GaussianMixture

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from .._labels import fill_empty
+from .._graph.labels import fill_empty
 from .._runtime.jit import compiled, inlined
-from .._runtime.team import CHUNK, Team, spans
+from .._runtime.threads import CHUNK, ThreadPool, spans
 
 RESTARTS = 10
 _MOST_ITERATIONS = 100
@@ -20,7 +20,7 @@ _SAMPLE_PER_GROUP, _LEAST_SAMPLE = 400, 10_000
 _TILE = 256  # points whose coordinates stay in the cache while every centre visits them
 
 
-def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, team: Team) -> np.ndarray:
+def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, pool: ThreadPool) -> np.ndarray:
     """Labels of exactly k groups, the best of several runs from greedy k-means++ starts."""
     n, dimension = points.shape
     size = max(_LEAST_SAMPLE, _SAMPLE_PER_GROUP * k)
@@ -35,14 +35,14 @@ def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, team: Team) -> 
         _seed(columns, draws[run], centres, nearest, trial)
         sums, cost = np.empty((k, dimension + 1)), np.inf
         for _ in range(_MOST_ITERATIONS):
-            team.step()
+            pool.step()
             before, cost = cost, _lloyd(columns, centres, labels, nearest, trial, sums)
             if cost >= before * (1 - _SETTLED):
                 break
         return cost, centres
 
     small = columns.size * k < CHUNK
-    runs = [fit(run) for run in range(RESTARTS)] if small else team.map(fit, range(RESTARTS))
+    runs = [fit(run) for run in range(RESTARTS)] if small else pool.map(fit, range(RESTARTS))
     centres = min(runs, key=lambda run: run[0])[1]
     labels, nearest = np.empty(n, dtype=np.int32), np.empty(n, dtype=np.float32)
 
@@ -51,7 +51,7 @@ def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, team: Team) -> 
         trial, sums = np.empty(stop - start, dtype=np.float32), np.empty((k, dimension + 1))
         _lloyd(part, centres.copy(), labels[start:stop], nearest[start:stop], trial, sums)
 
-    team.over(spans(n, max(CHUNK // dimension, _TILE)), assign)
+    pool.over(spans(n, max(CHUNK // dimension, _TILE)), assign)
     return fill_empty(labels, k, nearest)
 
 

@@ -9,11 +9,11 @@ import math
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
+from .._graph.adjacency import Adjacency
 from .._kgroups.sparse import SparseKernel
-from .._links import Links
 from .._runtime.jit import compiled
-from .._runtime.lanes import prefetch
-from .._runtime.team import CHUNK, Team, row_spans, spans
+from .._runtime.simd import prefetch
+from .._runtime.threads import CHUNK, ThreadPool, row_spans, spans
 
 _LOOK_EVERY = 4
 # With only the trivial vector known, "no structure" is at stake and the search goes far. With more,
@@ -23,14 +23,18 @@ _UNLUCKY = 30  # the start holds this much less than usual of a given vector in 
 
 
 def largest_remaining(
-    kernel: SparseKernel, known: np.ndarray, distance: float, rng: np.random.Generator, team: Team
+    kernel: SparseKernel,
+    known: np.ndarray,
+    distance: float,
+    rng: np.random.Generator,
+    pool: ThreadPool,
 ) -> float:
     """A lower bound on the top eigenvalue outside the span of the `known` vectors.
 
     The bulk of a degree-weighted Bethe Hessian fills [−2, 0], and about n·ε^1.5 of it lies within
     ε of the top. The steps suffice for a value at `distance` above zero to outgrow those.
     """
-    links, n = kernel.links, kernel.links.n
+    adjacency, n = kernel.adjacency, kernel.adjacency.n
     growth = _UNLUCKY * math.sqrt(max(n * distance**1.5, 1))
     most = _MOST_STEPS if known.shape[1] < 2 else _MOST_FURTHER_STEPS
     steps = min(math.ceil(math.acosh(growth) / math.acosh(1 + distance)), most, n // 2)
@@ -38,7 +42,7 @@ def largest_remaining(
     factors = np.column_stack([kernel.scale / weights, kernel.diagonal / weights]).astype(
         np.float32
     )
-    known, pieces = np.ascontiguousarray(known.T), row_spans(links.indptr)
+    known, chunks = np.ascontiguousarray(known.T), row_spans(adjacency.indptr)
     vector, previous = np.zeros((2, n), dtype=np.float32)
     previous[:] = rng.standard_normal(n, dtype=np.float32) / np.sqrt(weights)
     diagonal: list[float] = []
@@ -52,7 +56,7 @@ def largest_remaining(
         )
 
     def multiply(start: int, stop: int, memory: float) -> np.ndarray:
-        _recur(start, stop, links, factors, vector, memory, previous)
+        _recur(start, stop, adjacency, factors, vector, memory, previous)
         return project(start, stop)
 
     def deflate(start: int, stop: int, along: np.ndarray, own: np.float32) -> float:
@@ -61,16 +65,16 @@ def largest_remaining(
         return float(rest @ (rest * weights[start:stop]))
 
     rows = spans(n, CHUNK // 2)
-    parts = np.sum(team.over(rows, project), axis=0)
+    parts = np.sum(pool.over(rows, project), axis=0)
     for step in range(1, steps + 1):
         # Taking out the current vector brings back its own rounding errors along the known ones.
         along = (parts[:-1, 0] - parts[-1, 0] * parts[:-1, 1]).astype(np.float32)
-        length = math.sqrt(sum(team.over(rows, deflate, along, np.float32(parts[-1, 0]))))
+        length = math.sqrt(sum(pool.over(rows, deflate, along, np.float32(parts[-1, 0]))))
         if length < 1e-4 and diagonal:  # every distinct eigenvalue has been met
             break
         previous /= np.float32(length)
         vector, previous = previous, vector
-        parts = np.sum(team.over(pieces, multiply, -length), axis=0)
+        parts = np.sum(pool.over(chunks, multiply, -length), axis=0)
         diagonal.append(parts[-1, 0])
         beside.append(length)
         if step % _LOOK_EVERY == 0:
@@ -95,13 +99,13 @@ def _top(diagonal: list[float], beside: list[float]) -> float:
 def _recur(
     start: int,
     stop: int,
-    links: Links,
+    adjacency: Adjacency,
     factors: np.ndarray,
     vector: np.ndarray,
     memory: float,
     result: np.ndarray,
 ) -> None:
-    indptr, indices, weights = links
+    indptr, indices, weights = adjacency
     last = np.uint64(len(indices) - 1)
     for node in range(start, stop):
         total = np.float32(0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._links import Links
+from .._graph.adjacency import Adjacency
 from .._runtime.jit import compiled
-from .._runtime.lanes import LANES, add_scaled, load_lanes, prefetch, store_lanes, zero_lanes
+from .._runtime.simd import SIMD_WIDTH, add_scaled, prefetch, simd_load, simd_store, simd_zeros
 
 _LOOK_AHEAD = 24  # entries; about as many cache misses as a core can have in flight
 
@@ -13,7 +13,7 @@ _LOOK_AHEAD = 24  # entries; about as many cache misses as a core can have in fl
 def block_step(
     start: int,
     stop: int,
-    links: Links,
+    adjacency: Adjacency,
     factors: np.ndarray,
     gain: float,
     block: np.ndarray,
@@ -23,21 +23,21 @@ def block_step(
 ) -> None:
     """result = gain · (diag(factors[:, 0]) A + diag(factors[:, 1])) block + memory · result.
 
-    `result` holds the rows from `first_row` on. The width is a multiple of LANES.
+    `result` holds the rows from `first_row` on. The width is a multiple of SIMD_WIDTH.
     """
-    indptr, indices, weights = links
+    indptr, indices, weights = adjacency
     width = block.shape[1]
     last = np.uint64(max(len(indices) - 1, 0))
     for node in range(start, stop):
-        for panel in range(0, width, LANES):
-            total = zero_lanes()
+        for panel in range(0, width, SIMD_WIDTH):
+            total = simd_zeros()
             for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
                 prefetch(block, indices[min(entry + np.uint64(_LOOK_AHEAD), last)] * width + panel)
-                row = load_lanes(block, indices[entry] * width + panel)
+                row = simd_load(block, indices[entry] * width + panel)
                 total = add_scaled(total, weights[entry] if weights.size else 1.0, row)
             place = (node - first_row) * width + panel
-            value = add_scaled(zero_lanes(), gain * factors[node, 0], total)
+            value = add_scaled(simd_zeros(), gain * factors[node, 0], total)
             value = add_scaled(
-                value, gain * factors[node, 1], load_lanes(block, node * width + panel)
+                value, gain * factors[node, 1], simd_load(block, node * width + panel)
             )
-            store_lanes(result, place, add_scaled(value, memory, load_lanes(result, place)))
+            simd_store(result, place, add_scaled(value, memory, simd_load(result, place)))

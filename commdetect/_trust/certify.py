@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._graph import Graph, as_graph
-from .._labels import group_count, labels_for
+from .._graph.graph import Graph, as_graph
+from .._graph.labels import group_count, labels_for
+from .._results.summary import plural, small_components
+from .._runtime import checks
 from .._runtime.optional import require
-from .._runtime.team import Team
-from .._summary import plural, small_components
+from .._runtime.threads import ThreadPool
 from .claim import Claim, claim_of, most_moved
 from .semidefinite_bound import semidefinite_distance
 from .spectral_bound import spectral_distance
@@ -126,9 +126,9 @@ def certify(
     >>> proof.holds, proof.epsilon
     (True, 0.0)
     """
-    method = _checks.one_of("method", method, _METHODS)
-    seed = _checks.seed_number(seed)
-    progress = None if progress is None else _checks.flag("progress", progress)
+    method = checks.one_of("method", method, _METHODS)
+    seed = checks.seed_number(seed)
+    progress = None if progress is None else checks.flag("progress", progress)
     graph = as_graph(graph, weight)
     labels = labels_for(graph.nodes, partition)
     if method == "sdp":
@@ -136,8 +136,8 @@ def certify(
     reason = _nothing_to_prove(graph, labels)
     if reason:
         return _certificate(labels, _Proof("sdp" if method == "sdp" else "spectral", None), reason)
-    claim, team = claim_of(graph, labels), Team(progress=progress)
-    proof = team.run(lambda: _prove(claim, method, seed, team), size=2 * graph._edge_count)
+    claim, pool = claim_of(graph, labels), ThreadPool(progress=progress)
+    proof = pool.run(lambda: _prove(claim, method, seed, pool), size=2 * graph._edge_count)
     return _certificate(
         labels, proof, _why_not(graph, labels, proof) if proof.moved is None else ""
     )
@@ -162,13 +162,13 @@ def _nothing_to_prove(graph: Graph, labels: np.ndarray) -> str:
     return ""
 
 
-def _prove(claim: Claim, method: str, seed: int, team: Team) -> _Proof:
+def _prove(claim: Claim, method: str, seed: int, pool: ThreadPool) -> _Proof:
     if method == "sdp":
-        return _Proof("sdp", most_moved(semidefinite_distance(claim, team), claim.sizes))
-    distance, risk = spectral_distance(claim, seed, team)
+        return _Proof("sdp", most_moved(semidefinite_distance(claim, pool), claim.sizes))
+    distance, risk = spectral_distance(claim, seed, pool)
     moved = most_moved(distance, claim.sizes)
     if method == "auto" and moved != 0 and claim.n <= _MOST_FOR_AUTO_SDP and find_spec("cvxpy"):
-        second = _prove(claim, "sdp", seed, team)
+        second = _prove(claim, "sdp", seed, pool)
         if moved is None or (second.moved is not None and second.moved < moved):
             return second
     return _Proof("spectral", moved, risk)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._graph import Graph
+from .._graph.graph import Graph
 
 # A sum of n terms is off by at most n machine epsilons of their size, and LAPACK's symmetric
 # eigenvalues by about as much. No quantity here passes through more than a few such steps.
@@ -51,7 +51,7 @@ class Claim(NamedTuple):
 
 def claim_of(graph: Graph, labels: np.ndarray) -> Claim:
     """Take the true weights: those that steer detection are rounded, which could break a tie."""
-    links = graph._stored.links
+    links = graph._stored.adjacency
     adjacency = links.to_scipy()
     adjacency.data = adjacency.data / links.strengths().max()
     return Claim(adjacency, labels, np.bincount(labels))

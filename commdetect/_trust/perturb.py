@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .._components import components
-from .._graph import Graph
-from .._inputs.assemble import stored
-from .._inputs.edges import Edges
-from .._labels import contingency
-from .._links import NO_WEIGHTS, links_of
-from .._summary import small_components
+from .._graph.adjacency import NO_WEIGHTS, adjacency_of
+from .._graph.components import connected_components
+from .._graph.convert.assemble import stored
+from .._graph.convert.edges import Edges
+from .._graph.graph import Graph
+from .._graph.labels import contingency
+from .._results.summary import small_components
 
 
 def thinned(graph: Graph, share: float, rng: np.random.Generator) -> Graph:
@@ -37,7 +37,7 @@ def substantial(graph: Graph, labels: np.ndarray | None = None) -> np.ndarray:
     """
     if not graph._edge_count:
         return np.zeros(len(graph), dtype=bool)
-    pieces = components(graph._links)
+    pieces = connected_components(graph._adjacency)
     minor = pieces.sizes * 10 < pieces.sizes.max()
     if labels is not None:
         minor &= np.diff(contingency(pieces.labels, labels).indptr) == 1
@@ -49,19 +49,19 @@ def restricted(graph: Graph, kept: np.ndarray) -> Graph:
     if kept.all():
         return graph
     positions = np.flatnonzero(kept)
-    matrix = graph._stored.links.to_scipy()[positions][:, positions] * graph._stored.unit
+    matrix = graph._stored.adjacency.to_scipy()[positions][:, positions] * graph._stored.unit
     matrix.sort_indices()
     names = graph.nodes
     nodes = [names[at] for at in positions.tolist()]
-    return Graph(stored(nodes, links_of(matrix), NO_WEIGHTS, binary=False))
+    return Graph(stored(nodes, adjacency_of(matrix), NO_WEIGHTS, binary=False))
 
 
 def _edges(graph: Graph) -> Edges:
     """Each link once, without self-loops."""
-    nodes, links, unit, _ = graph._stored
-    rows = links.rows()
-    upper = rows < links.indices
-    weights = links.weights[upper] if links.weighted else np.full(len(rows) // 2, unit)
+    nodes, adjacency, unit, _ = graph._stored
+    rows = adjacency.rows()
+    upper = rows < adjacency.indices
+    weights = adjacency.weights[upper] if adjacency.weighted else np.full(len(rows) // 2, unit)
     return Edges(
-        nodes, rows[upper], links.indices[upper], None if (weights == 1).all() else weights
+        nodes, rows[upper], adjacency.indices[upper], None if (weights == 1).all() else weights
     )

@@ -11,7 +11,7 @@ from scipy import linalg
 
 from .._runtime.memory import ensure_fits
 from .._runtime.optional import require
-from .._runtime.team import Team
+from .._runtime.threads import ThreadPool
 from .claim import Claim
 
 _BYTES_PER_PAIR = 3000  # about 2,000 were measured at 200 nodes, mostly sparse factors
@@ -25,14 +25,14 @@ class Multipliers(NamedTuple):
     entries: np.ndarray  # of X' ≥ 0
 
 
-def semidefinite_distance(claim: Claim, team: Team) -> float:
+def semidefinite_distance(claim: Claim, pool: ThreadPool) -> float:
     """A bound on the distance of every rival."""
     ensure_fits(
         _BYTES_PER_PAIR * claim.n**2,
         f"the semidefinite program for {claim.n:,} nodes",
         'Use method="spectral".',
     )
-    team.stage("semidefinite bound")
+    pool.stage("semidefinite bound")
     multipliers = solve(claim)
     return float(claim.k) if multipliers is None else proven_distance(claim, multipliers)
 

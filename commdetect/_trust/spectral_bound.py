@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from .._runtime.team import Team
-from . import ceiling
+from .._runtime.threads import ThreadPool
+from . import eigenvalue_bound
 from .claim import Claim, most_moved
 
 # A dense eigendecomposition of this order takes a fraction of a second.
@@ -21,17 +21,19 @@ class Directions(NamedTuple):
     leaks: np.ndarray  # at least the length of the part of Az that varies within groups
 
 
-def spectral_distance(claim: Claim, seed: int, team: Team) -> tuple[float, float]:
+def spectral_distance(claim: Claim, seed: int, pool: ThreadPool) -> tuple[float, float]:
     """A bound on the distance of every rival, and the probability that it is wrong."""
-    team.stage("spectral bound")
+    pool.stage("spectral bound")
     directions = _directions(claim)
     if claim.n <= MOST_DENSE:
-        return _distance(directions, ceiling.exact_ceiling(claim)), 0.0
+        return _distance(directions, eigenvalue_bound.exact_bound(claim)), 0.0
     rng = np.random.default_rng(seed)
-    guess = ceiling.guessed_ceiling(claim, rng, team)
+    guess = eigenvalue_bound.guessed_bound(claim, rng, pool)
     if most_moved(_distance(directions, guess), claim.sizes) is None:
         return float(claim.k), 0.0  # the test could only raise the guess, so save its cost
-    return _distance(directions, ceiling.tested_ceiling(claim, guess, rng, team)), ceiling.RISK
+    return _distance(
+        directions, eigenvalue_bound.tested_bound(claim, guess, rng, pool)
+    ), eigenvalue_bound.RISK
 
 
 def _directions(claim: Claim) -> Directions:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _labels
-from .._graph import Graph, as_graph
-from .._partition import Partition
+from .._graph import labels as _labels
+from .._graph.graph import Graph, as_graph
+from .._results.partition import Partition
+from .._runtime import checks
 from .._runtime.progress import progress_bar
 from .agreement import node_agreement
 from .perturb import restricted, substantial
@@ -88,9 +89,9 @@ def stability(
     >>> result.score > 0.9, result.best_k
     (True, 4)
     """
-    trials, drop = _checks.whole_number("trials", trials, 1), _checked_drop(drop)
-    seed = _checks.seed_number(seed)
-    progress = None if progress is None else _checks.flag("progress", progress)
+    trials, drop = checks.whole_number("trials", trials, 1), _checked_drop(drop)
+    seed = checks.seed_number(seed)
+    progress = None if progress is None else checks.flag("progress", progress)
     _check_detection(detector, k, options)
     graph = as_graph(graph, weight)
     labels = _in_label_order(graph, partition)
@@ -149,7 +150,7 @@ def _in_label_order(graph: Graph, partition: Any) -> np.ndarray:
 
 
 def _checked_drop(drop: Any) -> float:
-    if _checks.positive_number("drop", drop) >= 1:
+    if checks.positive_number("drop", drop) >= 1:
         raise ValueError(f"drop is a share of the edges, and must be below 1, not {drop!r}")
     return float(drop)
 
@@ -159,7 +160,7 @@ def _checked_counts(k: Any, n: int) -> list[int]:
         return []
     values = k if isinstance(k, Iterable) and not isinstance(k, str) else [k]
     name = "k (at most the nodes outside small components)"
-    return sorted({_checks.whole_number(name, value, 1, max(n, 1)) for value in values})
+    return sorted({checks.whole_number(name, value, 1, max(n, 1)) for value in values})
 
 
 def _check_detection(detector: Any, k: Any, options: dict[str, Any]) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._labels import group_count
-from .._summary import plural
+from .._graph.labels import group_count
+from .._results.summary import plural
 from .trials import Experiment, Outcome
 from .verdict import Verdict
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._graph import Graph
-from .._labels import compact, group_count
+from .._graph.graph import Graph
+from .._graph.labels import compact, group_count
 from .agreement import node_agreement
 from .perturb import restricted, shuffled, substantial, thinned
 from .recipes import Recipe

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _summary
-from .._frozen import Frozen, read_only
+from .._results import summary
+from .._runtime.frozen import Frozen, read_only
 
 
 class Verdict(Frozen):
@@ -22,13 +22,13 @@ class Verdict(Frozen):
         raise NotImplementedError
 
     def __str__(self) -> str:
-        return _summary.as_text(self._facts())
+        return summary.as_text(self._facts())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: holds={self.holds}, score={self.score:.3f}>"
 
     def _repr_html_(self) -> str:
-        return _summary.as_html(self._facts())
+        return summary.as_html(self._facts())
 
     def _save(self) -> dict[str, Any]:
         return dict(vars(self))

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import one_of
-from .._files import read_labels, read_stored
-from .._files.by_igraph import gml_node_values
-from .._files.names import folded
-from .._graph import Graph
-from .._inputs.edges import DEFAULT_WEIGHT
-from .._labels import encode
+from .._graph.convert.edges import DEFAULT_WEIGHT
+from .._graph.graph import Graph
+from .._graph.labels import encode
+from .._io.files import read_labels, read_stored
+from .._io.files.by_igraph import gml_node_values
+from .._io.files.names import folded
+from .._runtime.checks import one_of
 from ._catalogue import contents
 from ._fetch import fetch
 

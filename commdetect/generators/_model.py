@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._inputs.assemble import MOST_NODES
+from .._graph.convert.assemble import MOST_NODES
+from .._runtime import checks
 
 # An snr computed as the very end of its range, such as √degree, may miss it by a rounding.
 _SLACK = 1e-9
@@ -34,7 +34,7 @@ def block_model(
     n: Any, k: Any, degree: Any = None, snr: Any = None, affinity: Any = None, sizes: Any = None
 ) -> Model:
     """The model that the arguments of `sbm` describe."""
-    n = _checks.whole_number("n", n, 1, MOST_NODES)
+    n = checks.whole_number("n", n, 1, MOST_NODES)
     if affinity is None:
         if degree is None or snr is None:
             raise ValueError("give both degree and snr, or an affinity matrix")
@@ -53,7 +53,7 @@ def propensities(n: int, exponent: Any = None, propensity: Any = None) -> np.nda
     if exponent is not None and propensity is not None:
         raise ValueError("give exponent or propensity, not both")
     if exponent is not None:
-        if _checks.positive_number("exponent", exponent) <= 2:
+        if checks.positive_number("exponent", exponent) <= 2:
             raise ValueError(f"exponent must be above 2, for a finite mean, not {exponent!r}")
         # The quantiles of the power law, not draws from it: one huge draw would make the
         # threshold of detection differ from graph to graph.
@@ -95,12 +95,12 @@ def _checked_affinity(affinity: Any, n: int) -> np.ndarray:
 def _group_sizes(n: int, k: Any, sizes: Any) -> np.ndarray:
     """Share out the n nodes in proportion to `sizes`, by largest remainder."""
     if sizes is None:
-        shares = np.ones(_checks.whole_number("k", k, 1, n))
+        shares = np.ones(checks.whole_number("k", k, 1, n))
     else:
         shares = _numbers("sizes", sizes)
         if shares.ndim != 1 or not shares.any():
             raise ValueError(f"sizes must be a list of numbers above 0, not {sizes!r:.60}")
-        if k is not None and _checks.whole_number("k", k, 1, n) != len(shares):
+        if k is not None and checks.whole_number("k", k, 1, n) != len(shares):
             raise ValueError(f"there are {k} groups, and sizes has {len(shares)} entries")
     exact = shares * n / shares.sum()
     counts = np.floor(exact).astype(np.int64)
@@ -120,7 +120,7 @@ def _planted(sizes: np.ndarray, degree: Any, snr: Any) -> Model:
     eigenvalues of the model all equal snr·√degree.
     """
     n = int(sizes.sum())
-    degree = _checks.positive_number("degree", degree)
+    degree = checks.positive_number("degree", degree)
     if degree > n:
         raise ValueError(f"degree must be above 0 and at most n = {n}, not {degree:g}")
     if isinstance(snr, bool) or not isinstance(snr, Real) or not math.isfinite(snr):

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._graph import Graph
+from .._graph.graph import Graph
+from .._runtime import checks
 from .._runtime.memory import ensure_fits
-from .._runtime.team import Team
+from .._runtime.threads import ThreadPool
 from ._links import draw_links, most_links
 from ._model import Model, block_model, propensities
 
@@ -88,7 +88,7 @@ def sbm(
     <Graph: 5 nodes, 6 edges>
     """
     model = block_model(n, k, degree, snr, affinity, sizes)
-    return sample(model, _checks.seed_number(seed), exponent, propensity)[:2]
+    return sample(model, checks.seed_number(seed), exponent, propensity)[:2]
 
 
 def girvan_newman(
@@ -146,7 +146,7 @@ def sample(model: Model, seed: int, exponent: Any = None, propensity: Any = None
     truth = rng.permutation(np.repeat(np.arange(len(model.sizes)), model.sizes))
     if factors is not None and exponent is not None:
         rng.shuffle(factors)
-    graph = Team(1).run(
+    graph = ThreadPool(1).run(
         lambda: Graph(draw_links(model, truth, factors, rng)), most_links(model, None, None)
     )
     return Sample(graph, truth, factors)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.team import row_spans
+from .._runtime.threads import row_spans
 from ._style import GREY, INK, MUTED, axes_or_new, footnote, nothing_to_show
 from ._subject import Subject, subject_of
 
@@ -58,7 +58,7 @@ def _image(subject: Subject, step: int) -> np.ndarray:
     from matplotlib.colors import to_rgb
 
     labels = subject.labels
-    order = np.lexsort((-subject.graph._links.degrees(), np.argsort(subject.order)[labels]))
+    order = np.lexsort((-subject.graph._adjacency.degrees(), np.argsort(subject.order)[labels]))
     between, inside = _cell_weights(subject, np.argsort(order) // step)
     total = inside + between
     middles = np.minimum(np.arange(len(total)) * step + step // 2, len(order) - 1)
@@ -76,7 +76,7 @@ def _image(subject: Subject, step: int) -> np.ndarray:
 
 def _cell_weights(subject: Subject, cells: np.ndarray) -> np.ndarray:
     """The weight between communities in each cell, and the weight inside them."""
-    links, labels = subject.graph._links, subject.labels
+    links, labels = subject.graph._adjacency, subject.labels
     side, degrees = int(cells.max()) + 1, links.degrees()
     sums = np.zeros(2 * side * side)
     for start, stop in row_spans(links.indptr, _ENTRIES_AT_ONCE):

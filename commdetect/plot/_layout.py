@@ -59,15 +59,17 @@ def lay_out(subject: Subject) -> Layout:
 
 def _pulls(subject: Subject, centres: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
     """A node's goal is `averaging @ points + outward`, in a disc of radius 1."""
-    links, labels = subject.graph._links, subject.labels
-    rows = links.rows()
-    inside = labels[rows] == labels[links.indices]
-    weights = np.where(inside, 1.0, _OUTWARD) * (np.sqrt(links.weights) if links.weighted else 1)
-    weights /= links.row_sums(weights)[rows]
-    towards = centres[labels[links.indices]] - centres[labels[rows]]
+    adjacency, labels = subject.graph._adjacency, subject.labels
+    rows = adjacency.rows()
+    inside = labels[rows] == labels[adjacency.indices]
+    weights = np.where(inside, 1.0, _OUTWARD) * (
+        np.sqrt(adjacency.weights) if adjacency.weighted else 1
+    )
+    weights /= adjacency.row_sums(weights)[rows]
+    towards = centres[labels[adjacency.indices]] - centres[labels[rows]]
     towards *= weights / np.maximum(np.abs(towards), 1e-12)
-    outward = links.row_sums(towards.real) + 1j * links.row_sums(towards.imag)
-    return links._replace(weights=weights * inside).to_scipy(), outward
+    outward = adjacency.row_sums(towards.real) + 1j * adjacency.row_sums(towards.imag)
+    return adjacency._replace(weights=weights * inside).to_scipy(), outward
 
 
 def _spread(points: np.ndarray, direction: complex, subject: Subject) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._summary import plural
+from .._results.summary import plural
 from . import _marks
 from ._discs import MOST_PACKED, pack
 from ._style import MUTED, footnote

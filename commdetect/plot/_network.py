@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .._runtime import checks
 from . import _marks
 from ._layout import Layout, is_drawable, lay_out
 from ._map import draw_map
@@ -53,8 +53,8 @@ def graph(
     >>> [text.get_text() for text in ax.texts]
     ['0', '1', 'a', 'b', 'c', 'd']
     """
-    _checks.one_of("kind", kind, ("auto", "nodes", "map"))
-    names = names if names is None else _checks.flag("names", names)
+    checks.one_of("kind", kind, ("auto", "nodes", "map"))
+    names = names if names is None else checks.flag("names", names)
     subject = subject_of(graph, partition)
     return draw_graph(axes_or_new(ax, 8, 6.4), subject, kind, names)
 
@@ -103,17 +103,21 @@ def _draw_edges(
     ax: Any, subject: Subject, points: np.ndarray, colours: np.ndarray, scale: float
 ) -> None:
     """Edges inside a community take its colour. The more there are, the fainter each is."""
-    links, labels = subject.graph._links, subject.labels
-    rows = links.rows()
-    once = rows < links.indices
-    inside = labels[rows] == labels[links.indices]
+    adjacency, labels = subject.graph._adjacency, subject.labels
+    rows = adjacency.rows()
+    once = rows < adjacency.indices
+    inside = labels[rows] == labels[adjacency.indices]
     for is_inside, darkest in ((False, 0.45), (True, 0.6)):
         chosen = np.flatnonzero(once & (inside == is_inside))
         if not len(chosen):
             continue
-        starts, ends = points[rows[chosen]], points[links.indices[chosen]]
+        starts, ends = points[rows[chosen]], points[adjacency.indices[chosen]]
         width = np.clip(0.06 * scale, 0.3, 1.1)
-        widths = np.sqrt(links.weights[chosen] / links.weights.mean()) if links.weighted else 1
+        widths = (
+            np.sqrt(adjacency.weights[chosen] / adjacency.weights.mean())
+            if adjacency.weighted
+            else 1
+        )
         # The ink of all the lines, over the area of all the discs.
         layers = np.abs(starts - ends).sum() * width / scale / (np.pi * len(points))
         _marks.lines(
@@ -131,7 +135,7 @@ def _draw_edges(
 def _draw_nodes(
     ax: Any, subject: Subject, points: np.ndarray, colours: np.ndarray, scale: float
 ) -> np.ndarray:
-    degrees = subject.graph._links.degrees() + 1.0
+    degrees = subject.graph._adjacency.degrees() + 1.0
     typical = np.clip(5.5 / scale, 0.12, 0.5)  # a dot of about 5 points, while there is room
     radii = typical * np.clip((degrees / degrees.mean()) ** 0.4, 0.6, 2.2)
     order = np.argsort(degrees, kind="stable")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._summary import plural
+from .._results.summary import plural
 from ._style import INK, MUTED, PALETTE, axes_or_new, nothing_to_show, quiet_frame
 from ._subject import Subject, subject_of
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._graph import Graph
+from .._graph.graph import Graph
+from .._runtime import checks
 from ._style import GREY, INK, MUTED, PALETTE, axes_or_new, nothing_to_show, quiet_frame
 from ._subject import graph_first
 
@@ -47,7 +47,7 @@ def spectrum(graph: Any, partition: Any = None, *, ax: Any = None, count: int | 
     >>> spectrum(nx.ring_of_cliques(3, 8)).get_legend().get_texts()[0].get_text()
     'negative: 3'
     """
-    count = count if count is None else _checks.whole_number("count", count, 1)
+    count = count if count is None else checks.whole_number("count", count, 1)
     graph, _ = graph_first(graph, partition)
     ax = axes_or_new(ax, 6, 4)
     return draw_spectrum(ax, low_end(graph, count))

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._graph import Graph, as_graph
-from .._labels import labels_for, size_ranks
-from .._partition import Partition
-from .._summary import small_components
+from .._graph.graph import Graph, as_graph
+from .._graph.labels import labels_for, size_ranks
+from .._results.partition import Partition
+from .._results.summary import small_components
 from ._style import colour_of
 
 
@@ -33,10 +33,10 @@ class Subject:
     @cached_property
     def between(self) -> sparse.csr_array:
         """The weight that joins each two different groups."""
-        links, k = self.graph._links, len(self.sizes)
-        rows, columns = np.repeat(self.labels, links.degrees()), self.labels[links.indices]
+        adjacency, k = self.graph._adjacency, len(self.sizes)
+        rows, columns = np.repeat(self.labels, adjacency.degrees()), self.labels[adjacency.indices]
         crossing = rows != columns
-        weights = links.weights[crossing] if links.weighted else np.ones(crossing.sum())
+        weights = adjacency.weights[crossing] if adjacency.weighted else np.ones(crossing.sum())
         return sparse.csr_array((weights, (rows[crossing], columns[crossing])), shape=(k, k))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._runtime.memory import ensure_fits
-from .._runtime.team import Team
+from .._runtime.threads import ThreadPool
 from ._samples import Sample
 from ._semimetrics import Semimetric, row_blocks
 from ._spaces import DenseSpace, LowRankSpace, Space, SparseSpace
@@ -36,7 +36,7 @@ class _Points(NamedTuple):
         return -0.5 * np.vstack([block @ means for _, block in self.rho.blocks(X, self.points)])
 
 
-def embed_points(points: Any, weights: np.ndarray, rho: Semimetric, team: Team) -> Embedding:
+def embed_points(points: Any, weights: np.ndarray, rho: Semimetric, pool: ThreadPool) -> Embedding:
     n = len(weights)
     ensure_fits(8 * n * n, f"The Gram matrix of {n:,} points", "Set n_landmarks, say to 256.")
     gram = np.empty((n, n))
@@ -49,10 +49,10 @@ def embed_points(points: Any, weights: np.ndarray, rho: Semimetric, team: Team) 
 
     if callable(rho.metric):  # which need not be safe on threads
         for span in row_blocks(n, n):
-            team.step()
+            pool.step()
             fill(*span)
     else:
-        team.over(row_blocks(n, n), fill)
+        pool.over(row_blocks(n, n), fill)
     return Embedding(DenseSpace(gram, weights), _Points(rho, points))
 
 
@@ -125,7 +125,7 @@ def embed_low_rank(
     rho: Semimetric,
     count: int,
     rng: np.random.Generator,
-    team: Team,
+    pool: ThreadPool,
 ) -> Embedding:
     n, count = len(weights), min(count, len(weights))
     size = 4 * n * count + 32 * count**2
@@ -135,7 +135,7 @@ def embed_low_rank(
     features = np.empty((n, landmarks.basis.shape[1]), dtype=np.float32)
     norms = np.empty(n)
     for rows, block in rho.blocks(points, landmarks.points):
-        team.step()
+        pool.step()
         features[rows] = landmarks.features(block)
         norms[rows] = block.mean(axis=1) - landmarks.mean_rho.mean() / 2
     space = LowRankSpace(features, weights)

@@ -9,10 +9,10 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, check_non_negative, validate_data
 
-from .._checks import one_of, whole_number
+from .._graph.labels import size_ranks
 from .._kgroups.moves import Groups
-from .._labels import size_ranks
-from .._runtime.team import Team
+from .._runtime.checks import one_of, whole_number
+from .._runtime.threads import ThreadPool
 from . import _embeddings, _samples
 from ._embeddings import Embedding
 from ._samples import AS_POINTS, Sample
@@ -80,8 +80,8 @@ class _KernelClustering(ClusterMixin, BaseEstimator):
             sample = _samples.weighted_rows(weights)
         else:
             sample = _samples.distinct_points(X, weights, rng)
-        k, team = self._cluster_count(sample), Team()
-        team.run(lambda: self._fit(X, sample, k, rng, team), size=len(sample.rows) ** 2)
+        k, pool = self._cluster_count(sample), ThreadPool()
+        pool.run(lambda: self._fit(X, sample, k, rng, pool), size=len(sample.rows) ** 2)
         return self
 
     def predict(self, X: Any) -> np.ndarray:
@@ -123,22 +123,26 @@ class _KernelClustering(ClusterMixin, BaseEstimator):
             )
         return min(int(self.n_clusters), len(sample.rows))
 
-    def _fit(self, X: Any, sample: Sample, k: int, rng: np.random.Generator, team: Team) -> None:
+    def _fit(
+        self, X: Any, sample: Sample, k: int, rng: np.random.Generator, pool: ThreadPool
+    ) -> None:
         given = None if isinstance(self.init, str) else given_start(self.init, sample, k)
         unit = sample.weights.mean()  # products of weights must neither overflow nor vanish
         space, probe, lost = self._embed(
-            X, sample._replace(weights=sample.weights / unit), rng, team
+            X, sample._replace(weights=sample.weights / unit), rng, pool
         )
         if self._lloyd and self.metric not in ON_POINTS:
             ensure_semidefinite(space, rng)
-        tries = starts(space, k, self.init, self.n_init, rng, team) if given is None else [given]
-        best = self._best(space, tries, team)
+        tries = starts(space, k, self.init, self.n_init, rng, pool) if given is None else [given]
+        best = self._best(space, tries, pool)
         labels = best.labels if given is not None else size_ranks(best.labels)[best.labels]
         self._keep_means(space, probe, labels)
         self.inertia_ = float(unit * (space.weights @ space.diagonal - best.objective() + lost))
         self.labels_ = self._label_rows(X, sample, labels)
 
-    def _embed(self, X: Any, sample: Sample, rng: np.random.Generator, team: Team) -> Embedding:
+    def _embed(
+        self, X: Any, sample: Sample, rng: np.random.Generator, pool: ThreadPool
+    ) -> Embedding:
         points = X if self.metric in PRECOMPUTED else X[sample.rows]
         rho = semimetric(self.metric, self.alpha, self.sigma, points, sample.weights)
         self.sigma_ = rho.sigma
@@ -149,11 +153,11 @@ class _KernelClustering(ClusterMixin, BaseEstimator):
             is_large = len(sample.rows) > _MOST_EXACT
             count = max(_LANDMARKS, 4 * self.n_clusters) if is_large else None
         if count is None:
-            return _embeddings.embed_points(points, sample.weights, rho, team)
-        return _embeddings.embed_low_rank(points, sample.weights, rho, count, rng, team)
+            return _embeddings.embed_points(points, sample.weights, rho, pool)
+        return _embeddings.embed_low_rank(points, sample.weights, rho, count, rng, pool)
 
-    def _best(self, space: Space, tries: Iterable[np.ndarray], team: Team) -> Groups:
-        settled = (space.settle(labels, self._lloyd, team) for labels in tries)
+    def _best(self, space: Space, tries: Iterable[np.ndarray], pool: ThreadPool) -> Groups:
+        settled = (space.settle(labels, self._lloyd, pool) for labels in tries)
         return max(settled, key=Groups.objective)
 
     def _keep_means(self, space: Space, probe: _embeddings.Probe, labels: np.ndarray) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from sklearn.neighbors import NearestNeighbors
 
-from .._checks import flag, whole_number
-from .._graph import Graph
-from .._inputs.assemble import assemble
-from .._inputs.edges import Edges
+from .._graph.convert.assemble import assemble
+from .._graph.convert.edges import Edges
+from .._graph.graph import Graph
+from .._runtime.checks import flag, whole_number
 from ._samples import as_points, ensure_square
 
 # Enough to hold a cluster together, and few enough not to reach across to the next.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from .._checks import seed_number, whole_number
+from .._runtime.checks import seed_number, whole_number
 
 AS_POINTS: dict[str, Any] = {"accept_sparse": "csr", "dtype": np.float64}
 

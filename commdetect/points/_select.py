@@ -11,7 +11,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
 from sklearn.utils import get_tags
 
-from .._checks import one_of, whole_number
+from .._runtime.checks import one_of, whole_number
 from ._samples import as_points, copies, generator
 
 _MOST_BY_DEFAULT = 10

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import euclidean_distances, pairwise_distances
 
-from .._checks import one_of, positive_number
-from .._runtime.team import Span, spans
+from .._runtime.checks import one_of, positive_number
+from .._runtime.threads import Span, spans
 
 ON_POINTS = ("energy", "exponential", "gaussian")
 PRECOMPUTED = ("precomputed", "precomputed_kernel")

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._graph.adjacency import adjacency_of
+from .._graph.labels import group_count
 from .._kgroups.dense import sweep_dense
 from .._kgroups.lloyd import sweep_sparse
 from .._kgroups.low_rank import find_restless, sweep_low_rank
 from .._kgroups.moves import MOST_SWEEPS, Groups
-from .._kgroups.sparse import SparseKernel, climb, groups_of
-from .._labels import group_count
-from .._links import links_of
-from .._runtime.team import Team
+from .._kgroups.sparse import SparseKernel, groups_of, hartigan_sweeps
+from .._runtime.threads import ThreadPool
 from ._semimetrics import row_blocks
 
 
@@ -43,7 +43,7 @@ class Space(ABC):
         """G[points], dense."""
 
     @abstractmethod
-    def settle(self, labels: np.ndarray, lloyd: bool, team: Team) -> Groups:
+    def settle(self, labels: np.ndarray, lloyd: bool, pool: ThreadPool) -> Groups:
         """Move points until none wants to move. The labels are int32 and leave no group empty."""
 
     def squared_distances(self, points: np.ndarray) -> np.ndarray:
@@ -65,9 +65,9 @@ class Space(ABC):
         return Groups(labels.copy(), within, np.bincount(labels, self.weights), np.bincount(labels))
 
 
-def _repeat(sweep: Callable[[], int], team: Team) -> None:
+def _repeat(sweep: Callable[[], int], pool: ThreadPool) -> None:
     for _ in range(MOST_SWEEPS):
-        team.step()
+        pool.step()
         if not sweep():
             return
 
@@ -82,11 +82,11 @@ class DenseSpace(Space):
     def rows(self, points: np.ndarray) -> np.ndarray:
         return self.gram[points]
 
-    def settle(self, labels: np.ndarray, lloyd: bool, team: Team) -> Groups:
+    def settle(self, labels: np.ndarray, lloyd: bool, pool: ThreadPool) -> Groups:
         members = self._members(labels).T
         pull = members @ self.gram
         groups, links = self._groups(labels, (members * pull).sum(axis=1)), np.empty(len(pull))
-        _repeat(lambda: sweep_dense(self.gram, self.weights, groups, pull, links, lloyd), team)
+        _repeat(lambda: sweep_dense(self.gram, self.weights, groups, pull, links, lloyd), pool)
         return groups
 
 
@@ -106,15 +106,21 @@ class SparseSpace(Space):
         entries = sparse.csr_array(scale @ (self.gram - sparse.diags_array(self.diagonal)) @ scale)
         entries.eliminate_zeros()
         entries.sort_indices()
-        return SparseKernel(links_of(entries), self.diagonal * self.weights**2, self.weights)
+        return SparseKernel(adjacency_of(entries), self.diagonal * self.weights**2, self.weights)
 
-    def settle(self, labels: np.ndarray, lloyd: bool, team: Team) -> Groups:
+    def settle(self, labels: np.ndarray, lloyd: bool, pool: ThreadPool) -> Groups:
         kernel = self._kernel
         if not lloyd:
-            return groups_of(kernel, climb(kernel, labels.copy(), team))
+            return groups_of(kernel, hartigan_sweeps(kernel, labels.copy(), pool))
         groups = groups_of(kernel, labels.copy())
-        state = (kernel.links, kernel.diagonal, self.weights, groups, np.empty(len(groups.mass)))
-        _repeat(lambda: sweep_sparse(*state), team)
+        state = (
+            kernel.adjacency,
+            kernel.diagonal,
+            self.weights,
+            groups,
+            np.empty(len(groups.mass)),
+        )
+        _repeat(lambda: sweep_sparse(*state), pool)
         return groups
 
 
@@ -139,7 +145,7 @@ class LowRankSpace(Space):
     def rows(self, points: np.ndarray) -> np.ndarray:
         return self._products(self.features[points]).T.astype(np.float64)
 
-    def settle(self, labels: np.ndarray, lloyd: bool, team: Team) -> Groups:
+    def settle(self, labels: np.ndarray, lloyd: bool, pool: ThreadPool) -> Groups:
         sums = self.combine(self._members(labels))
         groups, links = self._groups(labels, (sums**2).sum(axis=1)), np.empty(len(sums))
         restless = np.empty(len(labels), dtype=bool)
@@ -150,5 +156,5 @@ class LowRankSpace(Space):
             nodes = np.flatnonzero(restless)
             return sweep_low_rank(nodes, self.features, *state, sums, links, lloyd)
 
-        _repeat(sweep, team)
+        _repeat(sweep, pool)
         return groups

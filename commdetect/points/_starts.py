@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._labels import compact, encode, fill_empty, group_count
-from .._runtime.team import Team
+from .._graph.labels import compact, encode, fill_empty, group_count
+from .._runtime.threads import ThreadPool
 from ._samples import Sample
 from ._spaces import DenseSpace, LowRankSpace, Space
 from ._spectrum import leading_coordinates
@@ -85,7 +85,7 @@ STARTS = (*_DRAWN, "spectral")
 
 
 def starts(
-    space: Space, k: int, name: str, count: int, rng: Generator, team: Team
+    space: Space, k: int, name: str, count: int, rng: Generator, pool: ThreadPool
 ) -> Iterator[np.ndarray]:
     if k == 1:
         yield np.zeros(len(space.weights), dtype=np.int32)
@@ -96,7 +96,7 @@ def starts(
         # Weighted k-means, as k-groups on the linear kernel of the coordinates.
         flat = LowRankSpace(np.ascontiguousarray(coordinates, dtype=np.float32), space.weights)
         for _ in range(count):
-            yield flat.settle(_plus_plus(flat, k, rng), False, team).labels
+            yield flat.settle(_plus_plus(flat, k, rng), False, pool).labels
     else:
         for _ in range(count):
             yield _DRAWN[name](space, k, rng)

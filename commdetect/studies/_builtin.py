@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._graph import Graph
+from .._graph.graph import Graph
 from ..generators._model import Model
 from ..generators._sbm import Sample
 
@@ -57,9 +57,9 @@ def _leiden(problem: Problem) -> Any:
     """igraph's Leiden on modularity, with its default two iterations."""
     import igraph
 
-    links = problem.graph._links
-    pairs = np.column_stack([links.rows(), links.indices])
-    network = igraph.Graph(links.n, pairs[pairs[:, 0] < pairs[:, 1]].tolist())
+    adjacency = problem.graph._adjacency
+    pairs = np.column_stack([adjacency.rows(), adjacency.indices])
+    network = igraph.Graph(adjacency.n, pairs[pairs[:, 0] < pairs[:, 1]].tolist())
     # igraph has one generator for the process, by default Python's `random`. Chained in C, these
     # steps run no Python code between them, so no other thread can draw from ours meanwhile.
     steps = (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .._runtime import checks
 from .._runtime.optional import require
 from ..generators._model import propensities
 from ..plot._render import render
@@ -37,8 +37,8 @@ def draw_study(study: Study, ax: Any, x: str | None, y: str, figure: Any = None)
     varying = [name for name in (*_X_LABELS, "k_given") if len(getattr(design, name)) > 1]
     if x is None:
         x = next((name for name in varying if name in _X_LABELS), "snr")
-    x = _checks.one_of("x", x, _X_LABELS)
-    estimates = study._estimates(_checks.one_of("y", y, _Y_LABELS))
+    x = checks.one_of("x", x, _X_LABELS)
+    estimates = study._estimates(checks.one_of("y", y, _Y_LABELS))
     others = [name for name in Cell._fields[1:] if name != x]
     grid = product(*(getattr(design, name) for name in others))
     settings = [dict(zip(others, values, strict=True)) for values in grid]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
+from .._runtime import checks
 from ..generators._model import block_model, propensities
 
 
@@ -97,21 +97,21 @@ def checked_design(given: Design) -> Design:
     if isinstance(sizes, Iterator):
         sizes = list(sizes)
     for n, k, degree, snr in product(*axes.values()):
-        block_model(n, _checks.whole_number("k", k, 1), degree, snr, sizes=sizes)
+        block_model(n, checks.whole_number("k", k, 1), degree, snr, sizes=sizes)
     propensities(1, given.exponent)
     return Design(
         n=_distinct("n", axes["n"], int),
         k=_distinct("k", axes["k"], int),
         degree=_distinct("degree", axes["degree"], _tidy),
         snr=_distinct("snr", axes["snr"], _tidy),
-        trials=_checks.whole_number("trials", given.trials, 1),
+        trials=checks.whole_number("trials", given.trials, 1),
         methods=given.methods,
         k_given=_distinct(
-            "k_given", _values("k_given", given.k_given), lambda v: _checks.flag("k_given", v)
+            "k_given", _values("k_given", given.k_given), lambda v: checks.flag("k_given", v)
         ),
         sizes=None if sizes is None else [float(size) for size in sizes],
         exponent=None if given.exponent is None else float(given.exponent),
-        seed=_checks.seed_number(given.seed),
+        seed=checks.seed_number(given.seed),
     )
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from types import CodeType
 from typing import Any
 
-from .. import _checks
+from .._runtime import checks
 from ._builtin import BUILT_IN, Problem
 
 # The name of a built-in method, a function, or a function pickled for another process.
@@ -30,7 +30,7 @@ def labelled_methods(methods: Any) -> dict[str, Method]:
         if not isinstance(label, str):
             raise ValueError(f"the label of a method must be text, not {label!r}")
         if not callable(method):
-            _checks.one_of("a method that is not a function", method, BUILT_IN)
+            checks.one_of("a method that is not a function", method, BUILT_IN)
     return labelled
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .._runtime import checks
 from .._runtime.progress import progress_bar
 from ..generators._model import block_model
 from ..generators._sbm import ensure_room
@@ -87,7 +87,7 @@ def phase_transition(
     identities = {label: identity(method) for label, method in labelled.items()}
     given = (n, k, degree, snr, trials, identities, k_given, sizes, exponent, seed)
     design = checked_design(Design._make(given))
-    progress = None if progress is None else _checks.flag("progress", progress)
+    progress = None if progress is None else checks.flag("progress", progress)
     runner = choose_workers(workers, executor, len(design.points()) * design.trials)
     if executor is None:  # a cluster may have more memory than this machine
         for point in design.points():

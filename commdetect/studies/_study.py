@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._frozen import Frozen
+from .._runtime.frozen import Frozen
 from .._runtime.optional import require
 from ._design import Design, Key, Outcome, Outcomes, Point, Row, from_rows
 from ._results import parse

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from .. import metrics
-from .._labels import group_count, labels_for
+from .._graph.labels import group_count, labels_for
 from .._runtime.blas import single_threaded_blas
 from ..generators._model import block_model
 from ..generators._sbm import sample

@@ -12,8 +12,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from .. import _checks
-from .._runtime.team import available_cores
+from .._runtime import checks
+from .._runtime.threads import available_cores
 from ._design import Outcomes, Row, from_rows
 from ._task import Task, outcomes_of, run_task
 
@@ -164,5 +164,5 @@ def choose_workers(workers: Any, executor: Any, graphs: int) -> Inline | Borrowe
         return Borrowed(executor)
     if workers is None:  # a daemon, such as a worker of a multiprocessing pool, has no children
         workers = 1 if multiprocessing.current_process().daemon else available_cores()
-    count = _checks.whole_number("workers", workers, 1)
+    count = checks.whole_number("workers", workers, 1)
     return Inline() if count == 1 else Processes(min(count, graphs))

@@ -8,8 +8,8 @@ import pytest
 from matplotlib.image import imread
 
 import commdetect as cd
+from commdetect._io.writers.outcome import Outcome
 from commdetect._report.page import page
-from commdetect._writers.outcome import Outcome
 
 
 class Page(HTMLParser):

@@ -9,9 +9,9 @@ from scipy import sparse
 from support import block_model, check_valid, largest_component
 
 import commdetect as cd
-from commdetect._polish.messages import Model
-from commdetect._polish.propagation import Propagation
-from commdetect._runtime.team import Team
+from commdetect._blockmodel.messages import Model
+from commdetect._blockmodel.propagation import Propagation
+from commdetect._runtime.threads import ThreadPool
 from commdetect._stages import known_model_beliefs
 
 
@@ -30,7 +30,7 @@ def test_beliefs_on_a_tree_are_the_exact_posterior(planted):
         exact[range(7), state] += weight * (state[6] == labels[6])
     # A vanishing propensity switches off the absent edges, which no tree can stand for.
     propagation = Propagation(
-        cd.Graph(tree)._links, labels, Team(1), pinned=pinned, propensity=np.full(7, 1e-9)
+        cd.Graph(tree)._adjacency, labels, ThreadPool(1), pinned=pinned, propensity=np.full(7, 1e-9)
     )
     for _ in range(8):
         propagation.step(Model(np.log(prior), affinity[None], planted))

@@ -12,7 +12,7 @@ from support import dense_bethe_hessian, labelled_graphs
 
 import commdetect as cd
 from commdetect._kgroups import moves, sparse
-from commdetect._runtime.team import Team
+from commdetect._runtime.threads import ThreadPool
 
 NAMES = ["bethe_hessian", "ratio_association", "normalized_association"]
 
@@ -71,7 +71,7 @@ def test_no_single_step_lowers_the_objective(problem):
     _, labels, kernel = problem
     state = sparse.groups_of(kernel._sparse, labels)
     rules = sparse._Rules(np.empty(0, dtype=bool), False, np.array([-np.inf, 0.0, np.inf]))
-    scratch, waiting = Team().scratch(labels.max() + 1), np.ones(len(labels), dtype=bool)
+    scratch, waiting = ThreadPool().scratch(labels.max() + 1), np.ones(len(labels), dtype=bool)
     for node in range(len(labels)):
         before = objective(kernel, state.labels)
         moved = sparse._visit(node, node + 1, *scratch, kernel._sparse, state, rules, waiting, True)

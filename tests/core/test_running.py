@@ -102,7 +102,7 @@ from numba.core import caching
 def refuse(self): raise PermissionError
 caching._CacheLocator.ensure_cache_path = refuse
 import commdetect as cd
-from commdetect._tally import _add_up
+from commdetect._graph.group_weights import _add_up
 print(cd.metrics.modularity([(0, 1), (2, 3)], [0, 0, 1, 1]), type(_add_up._cache).__name__)
 """
     assert python(code) == "0.5 NullCache\n"

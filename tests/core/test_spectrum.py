@@ -11,7 +11,7 @@ from support import block_model, dense_bethe_hessian, graphs
 
 import commdetect as cd
 from commdetect._kgroups.graph_kernels import nonbacktracking_radius
-from commdetect._runtime.team import Team
+from commdetect._runtime.threads import ThreadPool
 from commdetect._spectral import count, eigen, embedding
 from commdetect._spectral.kmeans import kmeans
 
@@ -55,11 +55,11 @@ def test_the_weighted_count_equals_a_dense_one():
     "kernel_name", ["bethe_hessian", "ratio_association", "normalized_association"]
 )
 def test_leading_pairs_equal_dense_ones(name, kernel_name):
-    kernel, team = getattr(cd.kernels, kernel_name)(LARGE[name]), Team()
+    kernel, pool = getattr(cd.kernels, kernel_name)(LARGE[name]), ThreadPool()
     matrix, weights = kernel.matrix.toarray(), kernel.node_weights
     expected = scipy.linalg.eigvalsh(matrix, np.diag(weights))[::-1][:6]
-    spectrum = team.run(
-        lambda: embedding.leading_pairs(kernel._sparse, 6, np.random.default_rng(0), team)
+    spectrum = pool.run(
+        lambda: embedding.leading_pairs(kernel._sparse, 6, np.random.default_rng(0), pool)
     )
     vectors = spectrum.vectors(6)
     assert isinstance(spectrum, eigen.FilteredSpectrum)
@@ -87,7 +87,7 @@ def test_the_radius_is_that_of_the_companion_matrix(graph):
         [[adjacency, identity - np.diag(adjacency.sum(axis=1))], [identity, 0 * identity]]
     )
     expected = abs(np.linalg.eigvals(companion)).max()
-    assert nonbacktracking_radius(cd.Graph(graph)._links, Team()) == pytest.approx(
+    assert nonbacktracking_radius(cd.Graph(graph)._adjacency, ThreadPool()) == pytest.approx(
         expected, rel=5e-3
     )
 
@@ -120,7 +120,7 @@ def test_a_solver_that_runs_out_of_steps_warns(monkeypatch):
 def test_kmeans_is_as_good_as_scikit_learns():
     rng = np.random.default_rng(0)
     points = rng.normal(size=(12, 5))[rng.integers(12, size=2000)] * 2 + rng.normal(size=(2000, 5))
-    labels = kmeans(points, 12, rng, Team(1))
+    labels = kmeans(points, 12, rng, ThreadPool(1))
     cost = sum(
         np.square(points[labels == j] - points[labels == j].mean(axis=0)).sum() for j in range(12)
     )
@@ -128,7 +128,7 @@ def test_kmeans_is_as_good_as_scikit_learns():
 
 
 def test_kmeans_fills_every_group_when_points_coincide():
-    assert set(kmeans(np.ones((9, 2)), 4, np.random.default_rng(0), Team(1))) == {0, 1, 2, 3}
+    assert set(kmeans(np.ones((9, 2)), 4, np.random.default_rng(0), ThreadPool(1))) == {0, 1, 2, 3}
 
 
 @pytest.mark.parametrize("r", [1e-200, 1e20])

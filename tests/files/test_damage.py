@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import commdetect as cd
-from commdetect._files import FORMATS, columns, limits, read_described, read_labels
+from commdetect._io.files import FORMATS, columns, limits, read_described, read_labels
 
 TABLE = b'Title\n\nSource,Target,Weight\na,"b, c",1.5\n# note\nd,a,2e0\n'
 SAMPLES = {
@@ -103,7 +103,7 @@ def test_damaged_files(name, data, compiled, weight):
     limit = 0 if compiled else 10**9
     with (
         mock.patch.object(columns, "COMPILED_FROM", limit),
-        mock.patch("commdetect._inputs.assemble._BULK_FROM", limit),
+        mock.patch("commdetect._graph.convert.assemble._BULK_FROM", limit),
     ):
         content = data.draw(damaged(sample))
         check(content, format=format, weight=weight)

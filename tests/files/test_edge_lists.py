@@ -4,7 +4,7 @@ import logging
 import pytest
 
 import commdetect as cd
-from commdetect._files import read_described
+from commdetect._io.files import read_described
 
 PLAIN = {("a", "b"): 1, ("b", "c"): 1}
 WEIGHTED = {("a", "b"): 1.5, ("b", "c"): 2}

@@ -9,7 +9,7 @@ import scipy.io
 from scipy import sparse
 
 import commdetect as cd
-from commdetect._files import read_described
+from commdetect._io.files import read_described
 
 WRITERS = {
     "gml": nx.write_gml,

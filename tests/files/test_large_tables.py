@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import commdetect as cd
-from commdetect._files import columns, fast_columns, read_described
-from commdetect._inputs.assemble import assemble
-from commdetect._inputs.edges import Edges
+from commdetect._graph.convert.assemble import assemble
+from commdetect._graph.convert.edges import Edges
+from commdetect._io.files import columns, fast_columns, read_described
 
 
 def outcome(text, compiled, **options):
@@ -94,8 +94,10 @@ def test_bulk_assembly_equals_plain_assembly(n, count, weighted, binary):
     ends = rng.choice([0, n - 1, *rng.integers(n, size=20)], (count, 2)).astype(np.int32)
     edges = Edges(range(n), *ends.T, rng.integers(4, size=count) / 2 if weighted else None)
     plain = assemble(edges, binary)
-    with mock.patch("commdetect._inputs.assemble._BULK_FROM", 0):
+    with mock.patch("commdetect._graph.convert.assemble._BULK_FROM", 0):
         ours = assemble(edges, binary)
-    for one, other in zip((*ours.links, *ours[2:]), (*plain.links, *plain[2:]), strict=True):
+    for one, other in zip(
+        (*ours.adjacency, *ours[2:]), (*plain.adjacency, *plain[2:]), strict=True
+    ):
         assert np.array_equal(one, other)
         assert np.asarray(one).dtype == np.asarray(other).dtype

@@ -40,7 +40,7 @@ def test_every_pair_is_linked_with_its_own_probability(options, affinity, propen
     links, chances = [], []
     for seed in range(1000):
         graph, truth = sbm(12, **options, propensity=propensity, seed=seed)
-        links.append(graph._links.to_dense()[upper])
+        links.append(graph._adjacency.to_dense()[upper])
         chances.append((np.outer(theta, theta) * affinity[np.ix_(truth, truth)] / 12)[upper])
     links, chances = np.array(links), np.minimum(chances, 1)
     assert not links[chances == 0].any()

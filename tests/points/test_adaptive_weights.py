@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from sklearn.datasets import make_blobs, make_circles, make_moons
 
-from commdetect._runtime.team import Team
+from commdetect._runtime.threads import ThreadPool
 from commdetect.metrics import ari
 from commdetect.points import AdaptiveWeights
 from commdetect.points._adaptive import clusters, gaps, neighborhoods
@@ -45,7 +45,7 @@ def test_the_sum_of_weights_mends_what_a_low_threshold_breaks():
     X, _ = SHAPES["blobs"]
     near = neighborhoods.find_neighborhoods(X, "euclidean", 2)
     assert AdaptiveWeights(2.5).fit(X).n_clusters_ > 3
-    assert AdaptiveWeights(by_sum_of_weights(near, 2.5, Team())[0]).fit(X).n_clusters_ == 3
+    assert AdaptiveWeights(by_sum_of_weights(near, 2.5, ThreadPool())[0]).fit(X).n_clusters_ == 3
 
 
 def dense_weights(near, X, threshold):
@@ -77,7 +77,9 @@ def dense_weights(near, X, threshold):
 def test_bit_sets_agree_with_dense_algebra(seed, threshold):
     X, _ = make_blobs(150, centers=[[0, 0], [5, 0]], random_state=seed)
     near = neighborhoods.find_neighborhoods(X, "euclidean", 2)
-    found = clusters.pair_matrix(near, gaps.adapt_weights(near, threshold, Team()) == gaps.LINKED)
+    found = clusters.pair_matrix(
+        near, gaps.adapt_weights(near, threshold, ThreadPool()) == gaps.LINKED
+    )
     assert np.array_equal(found.toarray(), dense_weights(near, X, threshold))
     assert (near.radii[1:] <= 1.95 * near.radii[:-1]).all()
 

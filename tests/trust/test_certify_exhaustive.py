@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import commdetect as cd
-from commdetect._runtime.team import Team
+from commdetect._runtime.threads import ThreadPool
 from commdetect._trust import semidefinite_bound, spectral_bound
 from commdetect._trust.claim import claim_of, most_moved
 
@@ -102,7 +102,7 @@ def test_spectral_distance_covers_every_rival(monkeypatch, most_dense, graphs):
     monkeypatch.setattr(spectral_bound, "MOST_DENSE", most_dense)
     useful = 0
     for claim, distance in claims(1, graphs):
-        bound, _ = spectral_bound.spectral_distance(claim, 0, Team())
+        bound, _ = spectral_bound.spectral_distance(claim, 0, ThreadPool())
         assert bound >= distance - 1e-14
         useful += bound < 1 / 2
     assert useful >= 10

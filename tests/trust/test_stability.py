@@ -207,7 +207,7 @@ def test_thinning_keeps_weights_and_shuffling_keeps_degrees():
 
     graph = cd.Graph(nx.ring_of_cliques(100, 6))
     noise = perturb.shuffled(graph, rng)
-    lost = graph._links.degrees() - noise._links.degrees()
+    lost = graph._adjacency.degrees() - noise._adjacency.degrees()
     assert lost.min() >= 0
     assert lost.mean() < 0.1
     assert abs(cd.metrics.modularity(noise, np.arange(600) // 6)) < 0.02

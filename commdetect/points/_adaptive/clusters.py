@@ -7,7 +7,7 @@ then points and whole neighbourhoods move to where their links most outnumber th
 import numpy as np
 from scipy import sparse
 
-from ..._labels import compact, group_count
+from ..._graph.labels import compact, group_count
 from ..._runtime.jit import allocating, compiled
 from .gaps import LINKED
 from .neighborhoods import Neighborhoods

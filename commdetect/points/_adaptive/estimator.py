@@ -7,9 +7,9 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import validate_data
 
-from ..._checks import one_of, positive_number, whole_number
-from ..._labels import group_count, size_ranks
-from ..._runtime.team import Team
+from ..._graph.labels import group_count, size_ranks
+from ..._runtime.checks import one_of, positive_number, whole_number
+from ..._runtime.threads import ThreadPool
 from .._samples import AS_POINTS, ensure_square, generator
 from . import thinning
 from .clusters import form_clusters, pair_matrix
@@ -99,8 +99,8 @@ class AdaptiveWeights(ClusterMixin, BaseEstimator):
                 raise ValueError(
                     "AdaptiveWeights needs every distance, not a sparse matrix of some"
                 )
-        rng, team = generator(self.random_state), Team()
-        labels = team.run(lambda: self._cluster(X, rng, team))
+        rng, pool = generator(self.random_state), ThreadPool()
+        labels = pool.run(lambda: self._cluster(X, rng, pool))
         self.labels_ = size_ranks(labels)[labels]
         self.n_clusters_ = group_count(labels)
         return self
@@ -122,7 +122,7 @@ class AdaptiveWeights(ClusterMixin, BaseEstimator):
         features = _ASSUMED_DIMENSION if self.metric == "precomputed" else self.n_features_in_
         return features, features if features <= _MOST_FEATURES else _ASSUMED_DIMENSION
 
-    def _cluster(self, X: Any, rng: np.random.Generator, team: Team) -> np.ndarray:
+    def _cluster(self, X: Any, rng: np.random.Generator, pool: ThreadPool) -> np.ndarray:
         n, dimension = X.shape[0], self._dimensions()[1]
         pieces, kept = np.zeros(n, dtype=np.int32), np.arange(n)
         if self.max_points is not None and n > self.max_points:
@@ -130,18 +130,18 @@ class AdaptiveWeights(ClusterMixin, BaseEstimator):
             kept = thinning.thin(pieces, self.max_points, rng)
         points = thinning.subset(X, self.metric, kept, kept)
         near = find_neighborhoods(points, self.metric, dimension)
-        threshold, verdicts = self._adapt(near, team)
+        threshold, verdicts = self._adapt(near, pool)
         self.threshold_, self.weights_ = float(threshold), _weights(near, verdicts, kept, n)
         found = form_clusters(near, verdicts)[near.position]
         return thinning.spread(X, self.metric, pieces, kept, found)
 
-    def _adapt(self, near: Neighborhoods, team: Team) -> tuple[float, np.ndarray]:
+    def _adapt(self, near: Neighborhoods, pool: ThreadPool) -> tuple[float, np.ndarray]:
         if not isinstance(self.threshold, str):
-            return self.threshold, adapt_weights(near, float(self.threshold), team)
+            return self.threshold, adapt_weights(near, float(self.threshold), pool)
         threshold = by_propagation(len(near.position), *self._dimensions())
         if self.threshold == "propagation":
-            return threshold, adapt_weights(near, threshold, team)
-        return by_sum_of_weights(near, threshold, team)
+            return threshold, adapt_weights(near, threshold, pool)
+        return by_sum_of_weights(near, threshold, pool)
 
 
 def _weights(near: Neighborhoods, verdicts: np.ndarray, kept: np.ndarray, n: int) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import betainc
 
 from ..._runtime.jit import allocating, inlined
-from ..._runtime.team import Team, spans
+from ..._runtime.threads import ThreadPool, spans
 from .neighborhoods import WORD, Neighborhoods, count_within
 
 LINKED, UNTESTED, CUT = 1, 0, -1
@@ -33,7 +33,7 @@ class Balls(NamedTuple):
     links: np.ndarray  # how many that is, by point
 
 
-def adapt_weights(near: Neighborhoods, threshold: float, team: Team) -> np.ndarray:
+def adapt_weights(near: Neighborhoods, threshold: float, pool: ThreadPool) -> np.ndarray:
     """The last verdict on each pair in `near.neighbors`: LINKED, CUT or UNTESTED."""
     n, most = near.neighbors.shape
     pieces = spans(n, max(1, _ENTRIES_PER_CHUNK // most))
@@ -46,9 +46,9 @@ def adapt_weights(near: Neighborhoods, threshold: float, team: Team) -> np.ndarr
     for radius, wider in zip(near.radii, [*near.radii[1:], near.radii[-1]], strict=True):
         active = (near.start <= radius) & (wider < near.reach) & (radius > 0)
         count_within(near.distances, radius, counts)
-        team.over(pieces, _pack, near.neighbors, counts, active, verdicts, balls)
+        pool.over(pieces, _pack, near.neighbors, counts, active, verdicts, balls)
         step = (radius, wider, threshold, shares)
-        team.over(pieces, _test, near, active, balls, verdicts, *step)
+        pool.over(pieces, _test, near, active, balls, verdicts, *step)
     return verdicts
 
 
@@ -189,7 +189,10 @@ def _test(
             if other < point or not active[other] or near.mirror[point, rank] < 0:
                 continue
             shared, covered = _compare(balls, other, inside, linked)
-            before, links = verdicts[point, rank], balls.links[point] + balls.links[other]
+            before, links = (
+                verdicts[point, rank],
+                balls.links[point] + balls.links[other],
+            )
             if distance <= radius and before == LINKED:
                 links -= 2  # the two points themselves
             expected = shares[int(distance / (2 * radius) * len(shares))]

@@ -8,7 +8,7 @@ from sklearn.neighbors import NearestNeighbors
 
 from ..._runtime.jit import compiled
 from ..._runtime.memory import ensure_fits
-from ..._runtime.team import spans
+from ..._runtime.threads import spans
 
 # The authors' rates. Two balls overlap only if the radius less than doubles in a step.
 COUNT_GROWTH = np.sqrt(2)

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from sklearn.neighbors import NearestNeighbors
 
-from ..._labels import members_of
+from ..._graph.labels import members_of
 from .neighborhoods import nearest, starting_count
 
 _SHARES = 4  # however many pieces are large, each keeps a quarter of the allowance

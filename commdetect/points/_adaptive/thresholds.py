@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._runtime.team import Team
+from ..._runtime.threads import ThreadPool
 from .clusters import form_clusters
 from .gaps import LINKED, adapt_weights
 from .neighborhoods import Neighborhoods, find_neighborhoods
@@ -31,22 +31,22 @@ def by_propagation(n: int, features: int, dimension: int) -> float:
 @lru_cache(maxsize=256)
 def _calibrated(n: int, features: int, dimension: int) -> float:
     rng = np.random.default_rng(0)  # λ is a constant of the method, the same for every fit
-    balls, team = np.clip(_PAIRS_IN_ALL_BALLS // n**2, _FEWEST_BALLS, _MOST_BALLS), Team()
+    balls, pool = np.clip(_PAIRS_IN_ALL_BALLS // n**2, _FEWEST_BALLS, _MOST_BALLS), ThreadPool()
     step = _FINE_STEP if balls == _MOST_BALLS else _COARSE_STEP  # a margin, where balls are few
 
     def calibrate() -> float:
         threshold = _LEAST
         for _ in range(balls):
             near = find_neighborhoods(uniform_ball(n, features, rng), "euclidean", dimension)
-            threshold = _least_whole(near, threshold, step, team)
+            threshold = _least_whole(near, threshold, step, pool)
         return threshold
 
-    return team.run(calibrate)
+    return pool.run(calibrate)
 
 
-def _least_whole(near: Neighborhoods, lowest: float, step: float, team: Team) -> float:
+def _least_whole(near: Neighborhoods, lowest: float, step: float, pool: ThreadPool) -> float:
     threshold = lowest
-    while form_clusters(near, adapt_weights(near, threshold, team)).any():
+    while form_clusters(near, adapt_weights(near, threshold, pool)).any():
         threshold *= step
         if threshold > _MOST:
             return lowest
@@ -59,15 +59,17 @@ def uniform_ball(n: int, dimension: int, rng: np.random.Generator) -> np.ndarray
     return directions * lengths / np.linalg.norm(directions, axis=1, keepdims=True)
 
 
-def by_sum_of_weights(near: Neighborhoods, lowest: float, team: Team) -> tuple[float, np.ndarray]:
+def by_sum_of_weights(
+    near: Neighborhoods, lowest: float, pool: ThreadPool
+) -> tuple[float, np.ndarray]:
     """Raise λ until the sum of weights levels off or jumps; the flattest λ, and its verdicts.
 
     The sum grows while fragments join their clusters, and jumps when true clusters fuse.
     """
-    threshold, verdicts = lowest, adapt_weights(near, lowest, team)
+    threshold, verdicts = lowest, adapt_weights(near, lowest, pool)
     best, least = (threshold, verdicts), np.inf
     for _ in range(_MOST_STEPS):
-        higher = adapt_weights(near, threshold * _COARSE_STEP, team)
+        higher = adapt_weights(near, threshold * _COARSE_STEP, pool)
         growth = _sum_of_weights(higher) / _sum_of_weights(verdicts)
         if growth < least:
             best, least = (threshold, verdicts), growth

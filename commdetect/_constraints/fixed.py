@@ -1,0 +1,84 @@
+"""Pinned nodes: the same tag means the same group, and different tags different groups."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._graph.adjacency import Adjacency
+from .._graph.labels import (
+    UNLABELLED,
+    best_matching,
+    compact,
+    contingency,
+    encode,
+    fill_empty,
+    group_count,
+)
+from .._graph.neighbours import nearest_labels
+from .._results.summary import plural
+from .._routes.assembly import Assembly
+from .._routes.request import Request
+from .warm import refine_component
+
+
+def read_tags(nodes: Sequence[Hashable], fixed: Any, k: int | None) -> np.ndarray:
+    """A tag number for each node, and UNLABELLED for a free one."""
+    if not isinstance(fixed, Mapping):
+        raise TypeError(f"fixed must be a mapping from node to group, not {fixed!r:.60}")
+    places = {node: place for place, node in enumerate(nodes) if node in fixed}
+    for node in fixed:
+        if node not in places:
+            raise ValueError(f"fixed names node {node!r}, which is not in the graph")
+    tags = np.full(len(nodes), UNLABELLED, dtype=np.int32)
+    tags[list(places.values())] = encode([fixed[node] for node in places])
+    least = group_count(tags)
+    most = least + len(nodes) - len(places)
+    if k is not None and not least <= k <= most:
+        raise ValueError(
+            f"fixed has {plural(least, 'tag')} and allows k from {least} to {most}, not {k}"
+        )
+    return tags
+
+
+def pin(
+    adjacency: Adjacency, assembly: Assembly, tags: np.ndarray, k: int | None, request: Request
+) -> None:
+    """Give each tag a group, move the pinned nodes there, and let the free nodes adjust."""
+    pieces, pinned, before = assembly.components, tags >= 0, assembly.labels
+    labels = _claim_groups(adjacency, before, tags, k)
+    if k is not None:
+        fill_empty(labels, k, np.where(pinned, -np.inf, -adjacency.degrees()))
+    component_of = pieces.spread(np.arange(len(pieces)))
+    touched = np.unique(component_of[pinned | (labels != before)])
+    assembly.labels = labels
+    assembly.guessed = assembly.guessed[~np.isin(component_of[assembly.guessed], touched)]
+    for piece in touched[pieces.sizes[touched] > 2].tolist():
+        like = assembly.found.get(piece) or assembly.found[0]._replace(r=None, levels=())
+        refine_component(assembly, piece, like, request, pinned)
+    assembly.labels = compact(assembly.labels)
+    lead = assembly.found[0]
+    assembly.found[0] = lead._replace(
+        reason=f"{lead.reason}; {plural(int(pinned.sum()), 'node')} fixed"
+    )
+
+
+def _claim_groups(
+    adjacency: Adjacency, labels: np.ndarray, tags: np.ndarray, k: int | None
+) -> np.ndarray:
+    """Each tag takes the group that holds most of its nodes, if no other tag has more right."""
+    pinned, labels = tags >= 0, labels.copy()
+    homes = np.full(group_count(tags), UNLABELLED)
+    matched, groups = best_matching(contingency(tags[pinned], labels[pinned]))
+    homes[matched] = groups
+    unassigned = np.flatnonzero(homes < 0)
+    if k is not None:
+        homes[unassigned] = np.setdiff1d(np.arange(k), groups)[: len(unassigned)]
+    elif len(unassigned):
+        # A group that several tags claim is divided by distance from their nodes.
+        homes[unassigned] = group_count(labels) + np.arange(len(unassigned))
+        contested = np.flatnonzero(np.isin(labels, labels[np.isin(tags, unassigned)]))
+        nearest = nearest_labels(adjacency.induced(contested), tags[contested])
+        labels[contested[nearest >= 0]] = homes[nearest[nearest >= 0]]
+    labels[pinned] = homes[tags[pinned]]
+    return labels

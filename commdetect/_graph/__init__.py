@@ -1,0 +1,1 @@
+"""The graph: its arrays, its components, and conversion from other libraries."""

@@ -1,0 +1,87 @@
+"""The flat form of a symmetric sparse matrix, which all compiled code takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+NO_WEIGHTS = np.empty(0)
+
+
+class Adjacency(NamedTuple):
+    """The off-diagonal entries of a symmetric matrix, in compressed rows.
+
+    The types are fixed, and the arrays writable, so that each loop is compiled once.
+    """
+
+    indptr: np.ndarray  # int64
+    indices: np.ndarray  # int32
+    weights: np.ndarray  # float64; empty when every entry is 1
+
+    @property
+    def n(self) -> int:
+        return len(self.indptr) - 1
+
+    @property
+    def weighted(self) -> bool:
+        return self.weights.size > 0
+
+    def pattern(self) -> "Adjacency":
+        """The same edges without their weights."""
+        return self._replace(weights=NO_WEIGHTS)
+
+    def degrees(self) -> np.ndarray:
+        """The number of neighbours of each node."""
+        return self.indptr[1:] - self.indptr[:-1]
+
+    def excess_degree(self) -> float:
+        """Σd²/Σd − 1: how many other edges the end of an edge has, on average."""
+        degrees = self.degrees().astype(np.float64)
+        return float(degrees @ degrees / max(len(self.indices), 1) - 1)
+
+    def row_sums(self, values: np.ndarray) -> np.ndarray:
+        """Add up one value for each entry, row by row."""
+        sums = np.zeros(self.n)
+        filled = np.flatnonzero(self.degrees())
+        sums[filled] = np.add.reduceat(values, self.indptr[filled], dtype=np.float64)
+        return sums
+
+    def strengths(self) -> np.ndarray:
+        """The summed weight at each node."""
+        return self.row_sums(self.weights) if self.weighted else self.degrees().astype(np.float64)
+
+    def rows(self) -> np.ndarray:
+        """The row of each entry."""
+        return np.repeat(np.arange(self.n, dtype=np.int32), self.degrees())
+
+    def to_scipy(self) -> sparse.csr_array:
+        weights = self.weights if self.weighted else np.ones(len(self.indices))
+        # SciPy widens both index arrays to the wider of the two.
+        indptr = self.indptr.astype(np.int32) if len(self.indices) < 2**31 else self.indptr
+        return sparse.csr_array((weights, self.indices, indptr), shape=(self.n, self.n))
+
+    def induced(self, members: np.ndarray) -> "Adjacency":
+        """The entries among `members`, numbered in their order."""
+        place = np.full(self.n, -1, dtype=np.int32)
+        place[members] = np.arange(len(members), dtype=np.int32)
+        lengths = self.indptr[members + 1] - self.indptr[members]
+        ends = np.concatenate([[0], np.cumsum(lengths)])
+        entries = np.arange(ends[-1]) + np.repeat(self.indptr[members] - ends[:-1], lengths)
+        columns = place[self.indices[entries]]
+        kept = np.flatnonzero(columns >= 0)
+        weights = self.weights[entries[kept]] if self.weighted else NO_WEIGHTS
+        return Adjacency(np.searchsorted(kept, ends).astype(np.int64), columns[kept], weights)
+
+    def to_dense(self) -> np.ndarray:
+        dense = np.zeros((self.n, self.n))
+        dense[self.rows(), self.indices] = self.weights if self.weighted else 1.0
+        return dense
+
+
+def adjacency_of(matrix: sparse.csr_array) -> Adjacency:
+    """Copy a symmetric matrix that has sorted rows and an empty diagonal."""
+    return Adjacency(
+        matrix.indptr.astype(np.int64),
+        matrix.indices.astype(np.int32),
+        matrix.data.astype(np.float64),
+    )

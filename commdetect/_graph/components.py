@@ -1,0 +1,150 @@
+"""Connected pieces of a graph, and subgraphs in an order that suits the cache."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.jit import compiled
+from .._runtime.simd import prefetch
+from .._runtime.threads import ThreadPool, row_spans
+from .adjacency import NO_WEIGHTS, Adjacency
+from .neighbours import NO_LABELS
+
+
+class ConnectedSets(NamedTuple):
+    labels: np.ndarray  # the component of each node
+    order: np.ndarray  # the nodes, component by component, breadth first
+    starts: np.ndarray  # where each component begins in `order`, then the end
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return self.starts[1:] - self.starts[:-1]
+
+    def members(self, component: int) -> np.ndarray:
+        return self.order[self.starts[component] : self.starts[component + 1]]
+
+
+def connected_components(adjacency: Adjacency, within: np.ndarray = NO_LABELS) -> ConnectedSets:
+    """The connected components; with `within`, the connected pieces of each of its groups.
+
+    SciPy's routine would need a weight array and a transposed copy, and gives no order.
+    """
+    labels = np.full(adjacency.n, -1, dtype=np.int32)
+    order = np.empty(adjacency.n + 1, dtype=np.int32)
+    starts = np.zeros(adjacency.n + 1, dtype=np.int64)
+    count = _search(adjacency, within, labels, order, starts)
+    return ConnectedSets(labels, order[:-1], starts[: count + 1].copy())
+
+
+@compiled
+def _search(
+    adjacency: Adjacency,
+    within: np.ndarray,
+    labels: np.ndarray,
+    order: np.ndarray,
+    starts: np.ndarray,
+) -> int:
+    indptr, indices, _ = adjacency
+    count = head = tail = 0
+    for root in range(len(labels)):
+        if labels[root] >= 0:
+            continue
+        labels[root], order[tail] = count, root
+        tail += 1
+        while head < tail:
+            if head + 8 < tail:
+                prefetch(indptr, order[head + 8])
+                prefetch(indices, indptr[order[head + 4]])
+            node = order[head]
+            head += 1
+            for entry in range(indptr[node], indptr[node + 1]):
+                other = indices[entry]
+                if labels[other] < 0 and (within.size == 0 or within[other] == within[node]):
+                    labels[other], order[tail] = count, other
+                    tail += 1
+        count += 1
+        starts[count] = tail
+    return count
+
+
+def reordered(adjacency: Adjacency, order: np.ndarray, pool: ThreadPool) -> Adjacency:
+    """The subgraph on `order`, numbered in that order. No edge may leave it. Rows are unsorted."""
+    place = np.empty(adjacency.n, dtype=np.int32)
+    place[order] = np.arange(len(order), dtype=np.int32)
+    indptr = np.zeros(len(order) + 1, dtype=np.int64)
+    np.cumsum(adjacency.degrees()[order], out=indptr[1:])
+    weights = np.empty(indptr[-1]) if adjacency.weighted else NO_WEIGHTS
+    result = Adjacency(indptr, np.empty(indptr[-1], dtype=np.int32), weights)
+    pool.over(row_spans(indptr), _copy_rows, adjacency, order, place, result)
+    return result
+
+
+@compiled
+def _copy_rows(
+    start: int,
+    stop: int,
+    adjacency: Adjacency,
+    order: np.ndarray,
+    place: np.ndarray,
+    result: Adjacency,
+) -> None:
+    for row in range(start, stop):
+        if row + 8 < stop:
+            prefetch(adjacency.indptr, order[row + 8])
+            prefetch(adjacency.indices, adjacency.indptr[order[row + 4]])
+        shift = adjacency.indptr[order[row]] - result.indptr[row]
+        for entry in range(result.indptr[row], result.indptr[row + 1]):
+            result.indices[entry] = place[adjacency.indices[entry + shift]]
+            if adjacency.weights.size:
+                result.weights[entry] = adjacency.weights[entry + shift]
+
+
+def diagonal_block(adjacency: Adjacency, start: int, stop: int) -> Adjacency:
+    """The subgraph on a run of nodes that no edge leaves, without weights if they are equal."""
+    entries = slice(adjacency.indptr[start], adjacency.indptr[stop])
+    weights = adjacency.weights[entries]
+    if weights.size and weights.min() == weights.max():
+        weights = NO_WEIGHTS
+    indices = adjacency.indices[entries] - np.int32(start) if start else adjacency.indices[entries]
+    return Adjacency(adjacency.indptr[start : stop + 1] - entries.start, indices, weights)
+
+
+class Components:
+    """A graph as its components, largest first, each numbered breadth first."""
+
+    def __init__(self, adjacency: Adjacency, pool: ThreadPool) -> None:
+        found = connected_components(adjacency)
+        ranking = np.argsort(-found.sizes, kind="stable")
+        self.sizes = found.sizes[ranking]
+        self.starts = np.concatenate([[0], np.cumsum(self.sizes)])
+        shifts = np.repeat(found.starts[ranking] - self.starts[:-1], self.sizes)
+        self.order = found.order[shifts + np.arange(adjacency.n)]
+        self.adjacency = reordered(adjacency, self.order, pool)
+        self.edges = np.diff(self.adjacency.indptr[self.starts]) // 2
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def members(self, component: int) -> np.ndarray:
+        """The positions in the whole graph of a piece's nodes."""
+        return self.order[self.starts[component] : self.starts[component + 1]]
+
+    def subgraph(self, component: int) -> Adjacency:
+        return diagonal_block(self.adjacency, self.starts[component], self.starts[component + 1])
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """One value for each piece, as one for each node of the whole graph."""
+        result = np.empty(len(self.order), dtype=values.dtype)
+        result[self.order] = np.repeat(values, self.sizes)
+        return result
+
+    def complete(self) -> np.ndarray:
+        """Which pieces are cliques of equal weights, and so have no parts."""
+        complete = 2 * self.edges == self.sizes * (self.sizes - 1)
+        if self.adjacency.weighted:
+            linked = np.flatnonzero(self.edges)
+            firsts, weights = self.adjacency.indptr[self.starts[linked]], self.adjacency.weights
+            complete[linked] &= np.minimum.reduceat(weights, firsts) == np.maximum.reduceat(
+                weights, firsts
+            )
+        return complete

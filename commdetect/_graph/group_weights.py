@@ -1,0 +1,61 @@
+"""The sums over groups that scores and models are made of."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.jit import compiled
+from .adjacency import Adjacency
+from .labels import group_count
+
+_MOST = 0.75  # a triangle in a ring of triangles keeps this share of its edge ends
+
+
+class GroupWeights(NamedTuple):
+    """For each group, the weight of its entries: each internal edge counts twice."""
+
+    inside: np.ndarray
+    volume: np.ndarray
+
+    def modularity(self, resolution: float = 1.0) -> float:
+        total = self.volume.sum()
+        if total == 0:
+            return 0.0
+        return float(self.inside.sum() / total - resolution * ((self.volume / total) ** 2).sum())
+
+
+def group_weights(adjacency: Adjacency, labels: np.ndarray) -> GroupWeights:
+    k = group_count(labels)
+    sums = GroupWeights(np.zeros(k), np.zeros(k))
+    _add_up(adjacency, labels, sums.inside, sums.volume)
+    return sums
+
+
+def are_cliques(adjacency: Adjacency, labels: np.ndarray) -> bool:
+    """Whether most nodes are in groups that are nearly complete and keep most of their edges."""
+    sizes = np.bincount(labels)
+    pairs = sizes * (sizes - 1)
+    if (
+        sizes[pairs * _MOST <= np.bincount(labels, adjacency.degrees())].sum()
+        <= _MOST * adjacency.n
+    ):
+        return False  # too few edges, wherever they lead
+    inside, volume = group_weights(adjacency.pattern(), labels)
+    tight = (sizes > 2) & (inside >= _MOST * np.maximum(pairs, volume))
+    return bool(sizes[tight].sum() > _MOST * adjacency.n)
+
+
+@compiled
+def _add_up(
+    adjacency: Adjacency, labels: np.ndarray, inside: np.ndarray, volume: np.ndarray
+) -> None:
+    indptr, indices, weights = adjacency
+    for node in range(len(labels)):
+        group = labels[node]
+        within = total = 0.0
+        for entry in range(indptr[node], indptr[node + 1]):
+            weight = weights[entry] if weights.size else 1.0
+            total += weight
+            within += weight * (labels[indices[entry]] == group)
+        inside[group] += within
+        volume[group] += total

@@ -1,0 +1,103 @@
+"""Compiled passes over the neighbours of nodes that several stages share."""
+
+import numpy as np
+
+from .._runtime.jit import compiled, inlined
+from .._runtime.threads import ThreadPool, row_spans
+from .adjacency import Adjacency
+
+NO_NODES = np.empty(0, dtype=bool)  # a mask that marks nothing
+NO_LABELS = np.empty(0, dtype=np.int32)
+
+
+@inlined
+def gather(
+    adjacency: Adjacency,
+    node: int,
+    labels: np.ndarray,
+    sums: np.ndarray,
+    touched: np.ndarray,
+    count: int,
+) -> int:
+    """Add the node's positive weights to `sums` by group, and list each new group in `touched`.
+
+    Returns the new length of that list. It has no branch that depends on the data.
+    """
+    indptr, indices, weights = adjacency
+    for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
+        group = np.uint32(labels[np.uint32(indices[entry])])
+        before = sums[group]
+        touched[np.uint32(count)] = group
+        count += before == 0.0
+        sums[group] = before + (weights[entry] if weights.size else 1.0)
+    return count
+
+
+def multiply(
+    adjacency: Adjacency, vector: np.ndarray, pool: ThreadPool, labels: np.ndarray = NO_LABELS
+) -> np.ndarray:
+    """A · vector; with `labels`, over the entries inside groups only."""
+    result = np.empty(adjacency.n)
+    pool.over(row_spans(adjacency.indptr), _multiply, adjacency, vector, labels, result)
+    return result
+
+
+@compiled
+def _multiply(
+    start: int,
+    stop: int,
+    adjacency: Adjacency,
+    vector: np.ndarray,
+    labels: np.ndarray,
+    result: np.ndarray,
+) -> None:
+    indptr, indices, weights = adjacency
+    for node in range(start, stop):
+        total = 0.0
+        for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
+            other = np.uint32(indices[entry])
+            term = vector[other] * weights[entry] if weights.size else vector[other]
+            total += term * (labels[other] == labels[node]) if labels.size else term
+        result[node] = total
+
+
+def colouring(adjacency: Adjacency) -> np.ndarray:
+    """Greedy colours that no two neighbours share. Breadth first, a bipartite graph gets two."""
+    colours = np.full(adjacency.n, -1, dtype=np.int32)
+    _colour(adjacency, colours, np.full(adjacency.n + 1, -1, dtype=np.int32))
+    return colours
+
+
+@compiled
+def _colour(adjacency: Adjacency, colours: np.ndarray, taken_by: np.ndarray) -> None:
+    for node in range(len(colours)):
+        for entry in range(adjacency.indptr[node], adjacency.indptr[node + 1]):
+            taken_by[colours[adjacency.indices[entry]] + 1] = node
+        colour = 0
+        while taken_by[colour + 1] == node:
+            colour += 1
+        colours[node] = colour
+
+
+def nearest_labels(adjacency: Adjacency, labels: np.ndarray) -> np.ndarray:
+    """Give each node with a negative label that of the nearest labelled node, if it has one."""
+    labels = labels.astype(np.int32)
+    if labels.min(initial=0) < 0:
+        known = np.flatnonzero(labels >= 0)
+        queue = np.empty(adjacency.n, dtype=np.int32)
+        queue[: len(known)] = known
+        _flood(adjacency, labels, queue, len(known))
+    return labels
+
+
+@compiled
+def _flood(adjacency: Adjacency, labels: np.ndarray, queue: np.ndarray, tail: int) -> None:
+    head = 0
+    while head < tail < len(queue):
+        node = queue[head]
+        head += 1
+        for entry in range(adjacency.indptr[node], adjacency.indptr[node + 1]):
+            other = adjacency.indices[entry]
+            if labels[other] < 0:
+                labels[other], queue[tail] = labels[node], other
+                tail += 1

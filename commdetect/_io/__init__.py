@@ -1,0 +1,1 @@
+"""Reading graphs and labels from files, and writing results."""

@@ -1,0 +1,105 @@
+"""Matrix Market files.
+
+SciPy's parser stops reading a value at the first sign that it does not expect, so that 1,5
+becomes 1. The entries are a table like any other, and go through the same checks.
+"""
+
+import re
+
+import numpy as np
+from scipy import sparse
+
+from ..._graph.convert.assemble import Stored, assemble
+from ..._graph.convert.edges import Edges
+from .columns import read_columns, record_at
+from .edge_weights import WeightColumn, weights_of
+from .grid import from_sparse
+from .limits import ensure_plausible
+from .names import note_weights
+from .numerals import is_count, to_weights
+from .request import Request, fault, line_at, shown
+from .rows import SPACES, Body, Row, records, rows
+
+_BANNER = re.compile(
+    rb"\s*%+\s*MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+"
+    rb"(real|double|integer|unsigned-integer|pattern)[ \t]+(general|symmetric)\s",
+    re.IGNORECASE,
+)
+
+
+def read_matrix_market(text: bytes, request: Request) -> Stored:
+    request.refuse_named_weight()
+    banner = _BANNER.match(text)
+    if banner is None:
+        raise fault(
+            1,
+            "expected '%%MatrixMarket matrix', then coordinate or array; real, integer or "
+            "pattern; general or symmetric. For a plain list of edges, pass format='edgelist'.",
+        )
+    layout, field, symmetry = (word.decode().lower() for word in banner.groups())
+    lines = (row for row in rows(text, SPACES) if not row.marked)
+    size = next(lines, Row(line_at(text, len(text) - 1), 0, [], False))
+    if len(size.cells) != 2 + (layout == "coordinate") or not all(map(is_count, size.cells)):
+        raise fault(size.line, "expected the numbers of rows, columns and entries")
+    n, columns, *declared = map(int, size.cells)
+    if n != columns:
+        raise fault(
+            size.line,
+            f"an adjacency matrix must be square, and this has {n} rows and {columns} columns, "
+            "like a two-mode (incidence) matrix",
+        )
+    ensure_plausible(n, len(text))
+    first = next(lines, Row(size.line, len(text), [], False))
+    width = 1 if layout == "array" else 2 if field == "pattern" else 3
+    body = Body(text, SPACES, first, width, width)
+    if layout == "array":
+        return _from_array(body, n, symmetry == "symmetric", request)
+    edges = _coordinates(body, n, declared[0], request)
+    if symmetry == "symmetric":
+        return assemble(edges, request.binary)
+    from ..._graph.convert.matrices import from_matrix
+
+    values = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
+    matrix = sparse.coo_array((values, (edges.sources, edges.targets)), shape=(n, n))
+    return from_matrix(matrix, request.binary, edges.nodes)
+
+
+def _ensure_count(found: int, declared: int, body: Body) -> None:
+    if found != declared:
+        raise fault(
+            line_at(body.text, len(body.text) - 1),
+            f"the header declares {declared:,} entries but the file has {found:,}"
+            + (": it is cut short" if found < declared else ""),
+        )
+
+
+def _coordinates(body: Body, n: int, declared: int, request: Request) -> Edges:
+    weighted = body.width == 3 and not request.binary
+    columns = read_columns(body, [0, 1, 2] if weighted else [0, 1], ".", request)
+    _ensure_count(columns.ends.shape[1], declared, body)
+    ids = columns.nodes
+    if ids and not (isinstance(ids[0], int) and ids[0] >= 1 and ids[-1] in range(1, n + 1)):
+        for row in records(body):
+            if not all(is_count(cell) and 1 <= int(cell) <= n for cell in row.cells[:2]):
+                raise fault(row.line, f"{shown(row.cells[:2])} are not indices from 1 to {n}")
+    ends = (np.array(ids, dtype=np.int32) - 1)[columns.ends]
+    if not weighted:
+        note_weights(None, [], request)
+        return Edges(range(1, n + 1), ends[0], ends[1])
+    weights = weights_of(columns, WeightColumn(2, "the entries"), body, request)
+    return Edges(range(1, n + 1), ends[0], ends[1], weights)
+
+
+def _from_array(body: Body, n: int, symmetric: bool, request: Request) -> Stored:
+    cells = [row.cells[0] for row in records(body)]
+    _ensure_count(len(cells), n * (n + 1) // 2 if symmetric else n * n, body)
+    if request.binary:
+        cells = [cell.removeprefix("-") for cell in cells]
+    values = to_weights(cells, lambda at: (record_at(body, at).line, "the entry"))
+    dense = np.zeros((n, n))
+    if symmetric:
+        upper = np.triu_indices(n)
+        dense[upper] = dense[upper[::-1]] = values
+    else:
+        dense[:] = values.reshape(n, n)
+    return from_sparse(sparse.csr_array(dense), range(1, n + 1), request)

@@ -1,0 +1,132 @@
+"""From the text of a file to node names and weight attributes."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Hashable, Iterable, Sequence
+
+import numpy as np
+
+from ..._graph.convert.edges import missing_attribute
+from .request import Request, shown
+
+_INTEGER = r"0|-?[1-9][0-9]{0,38}"  # up to 128 bits
+# How pandas, R and NumPy write the integers of a column of floats: 12.0, 1e+05, 1.2000e+01.
+_WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])")
+_IS_INTEGER = re.compile(_INTEGER).fullmatch
+# In order of preference. STRING writes combined_score; Newman's GML files and D3 write value.
+WEIGHT_NAMES = ("weight", "weights", "edgeweight", "combinedscore", "value", "w")
+_MOST_COMPARED = 100_000  # beyond this, names come from programs, which make no typing slips
+
+
+def folded(name: object) -> str:
+    """A column or attribute name without its case, punctuation and unit in brackets."""
+    return re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$|[\W_]", "", str(name)[:200].strip().casefold())
+
+
+def tidied(name: str) -> str:
+    """Unicode has two spellings of an accented letter, which look the same and are one name."""
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def typed(names: Sequence[str]) -> Sequence[Hashable]:
+    """Integers if all the names are plain integers, and otherwise the text."""
+    return list(map(int, names)) if all(map(_IS_INTEGER, names)) else names
+
+
+def compact_nodes(numbers: np.ndarray) -> Sequence[int]:
+    """Rising integers as a range, where they have no gaps."""
+    if len(numbers) and int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:
+        return range(int(numbers[0]), int(numbers[-1]) + 1)
+    return list(numbers.tolist())
+
+
+def settled(cells: Sequence[str], request: Request) -> tuple[Sequence[Hashable], np.ndarray]:
+    """The nodes that distinct cells name, and the position of each cell's node.
+
+    Integers are put in rising order, and text stays in order of first appearance.
+    """
+    names = typed(cells)
+    if names is cells:
+        plain = "".join(cells).isascii()
+        texts = list(map(str.strip if plain else tidied, cells))
+        names = typed(texts)
+        if names is texts and not _are_whole_floats(texts):
+            return _merged(texts, cells, request)
+        if names is texts:
+            request.choices.append("ids such as 12.0 read as integers")
+            names = [int(float(text)) for text in texts]
+    try:
+        numbers = np.array(names, dtype=np.int64)
+    except OverflowError:
+        numbers = np.array(names, dtype=object)
+    return in_rising_order(numbers)
+
+
+def in_rising_order(numbers: np.ndarray) -> tuple[Sequence[int], np.ndarray]:
+    distinct, places = np.unique(numbers, return_inverse=True)
+    return compact_nodes(distinct), places.astype(np.int32)
+
+
+def _are_whole_floats(names: Sequence[str]) -> bool:
+    return all(_WHOLE_FLOAT.fullmatch(name) and float(name).is_integer() for name in names)
+
+
+def _merged(
+    names: list[str], cells: Sequence[str], request: Request
+) -> tuple[Sequence[Hashable], np.ndarray]:
+    positions = np.arange(len(names), dtype=np.int32)
+    if names != cells:
+        places: dict[str, int] = {}
+        positions[:] = [places.setdefault(name, len(places)) for name in names]
+        names = list(places)
+    if len(names) <= _MOST_COMPARED and (pair := lookalikes(names)):
+        request.choices.append(f"{pair} are different nodes")
+    return names, positions
+
+
+def lookalikes(names: Iterable[str]) -> str | None:
+    """Two names that differ only as a slip of typing would, if there are any."""
+    seen: dict[str, str] = {}
+    for name in names:
+        first = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if first != name:
+            return f"{shown(first)} and {shown(name)}"
+    return None
+
+
+def labels_or_ids(
+    labels: Sequence[str | None], ids: Sequence[str], request: Request
+) -> Sequence[Hashable]:
+    """The labels if they tell all nodes apart, and otherwise the ids."""
+    given = [unicodedata.normalize("NFC", label) for label in labels if label]
+    if len(set(given)) == len(ids):
+        return typed(given)
+    if given:
+        request.choices.append("nodes named by id, because labels are missing or repeated")
+    return typed(ids)
+
+
+def weight_attribute(known: Collection[str], request: Request) -> str | None:
+    """Which of these columns or edge attributes holds the weights, if any."""
+    if request.binary:
+        return None
+    if request.weight in known:
+        return str(request.weight)
+    for wanted in [folded(request.weight)] if request.names_weight else WEIGHT_NAMES:
+        for name in known:
+            if folded(name) == wanted:
+                return name
+    if request.names_weight:
+        raise missing_attribute(request.weight, known)
+    return None
+
+
+def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> None:
+    """Say where the weights came from; doubt it if none did although there were numbers."""
+    request.choices.append("no weights" if used is None else f"weights from {used}")
+    if used is None and numeric and not request.binary:
+        more = f" and {len(numeric) - 3} more" if len(numeric) > 3 else ""
+        request.doubts.append(
+            f"the numbers in {', '.join(numeric[:3])}{more} were not taken for weights: choose "
+            "them with weight=, or pass weight=None"
+        )

@@ -1,0 +1,219 @@
+"""Compiled loops over the bytes of a large table.
+
+They take the regular forms only, and report anything else, which `rows` then reads or explains.
+The text ends in a line feed, which stops every inner loop.
+"""
+
+import numpy as np
+
+from ..._runtime.jit import compiled, inlined
+
+_TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _PLUS, _MINUS, _ZERO, _E, _BRACE = b'\t\n "#%+-0e{'
+_LOWER_CASE = 32
+_MOST_DIGITS = 19  # of a 64-bit integer
+LARGEST_POWER = 250  # of ten: products with it, and their rounding errors, stay normal floats
+_SPLITTER = 2.0**27 + 1
+
+
+@inlined
+def _byte(data: np.ndarray, at: int) -> int:
+    return data[np.uint64(at)]  # unsigned, which spares the check for a negative index
+
+
+@inlined
+def _line_end(data: np.ndarray, at: int) -> int:
+    while _byte(data, at) != _NEWLINE:
+        at += 1
+    return at
+
+
+@inlined
+def _quoted_cell(data: np.ndarray, at: int) -> tuple[int, int, int]:
+    """Start, stop and the next position, or -1. With doubled quotes, the outer ones stay on."""
+    start, doubled = at, 0
+    at += 1
+    while _byte(data, at) != _NEWLINE:
+        if _byte(data, at) == _QUOTE:
+            if _byte(data, at + 1) != _QUOTE:
+                return start + 1 - doubled, at + doubled, at + 1
+            doubled = 1
+            at += 1
+        at += 1
+    return start, at, -1
+
+
+@compiled
+def cut(
+    data: np.ndarray,
+    at: int,
+    delimiter: int,
+    ends_cell: np.ndarray,
+    slots: np.ndarray,
+    shortest: int,
+    marked_names: bool,
+    spans: np.ndarray,
+) -> tuple[int, int, bool]:
+    """Fill `spans[row, slots[column]]` with where cells start and stop, until it is full.
+
+    Returns the number of rows, the next position, and False if an irregular line starts there.
+    """
+    spaced, width, row = delimiter == _SPACE, len(slots), 0
+    while at < len(data) and row < len(spans):
+        line = at
+        while _byte(data, at) == _SPACE:
+            at += 1
+        marked = _byte(data, at) == _HASH or _byte(data, at) == _PERCENT
+        if marked:
+            second = _byte(data, at + 1)
+            if not marked_names or second <= _SPACE or (second == _HASH) | (second == _PERCENT):
+                at = _line_end(data, at) + 1
+                continue
+        column = filled = 0
+        while True:
+            while _byte(data, at) == _SPACE or (spaced and _byte(data, at) == _TAB):
+                at += 1
+            first, start = _byte(data, at), at
+            if spaced and (first == _NEWLINE or (first == _HASH and ends_cell[data[at + 1]])):
+                at = _line_end(data, at)
+                break
+            if first == _QUOTE:
+                start, stop, at = _quoted_cell(data, at)
+                if at < 0 or not ends_cell[data[at]]:
+                    return row, line, False
+            elif first == _BRACE and spaced and column == 2:
+                at = stop = _line_end(data, at)
+            else:
+                while not ends_cell[_byte(data, at)]:
+                    at += 1
+                stop = at
+                while stop > start and _byte(data, stop - 1) == _SPACE:
+                    stop -= 1
+            if column < width and slots[column] >= 0:
+                spans[row, slots[column], 0], spans[row, slots[column], 1] = start, stop
+            column += 1
+            filled = column if stop > start else filled
+            if _byte(data, at) == _NEWLINE:
+                break
+            at += 1
+        at += 1
+        if filled > width or 0 < filled <= column < shortest:
+            if not marked:
+                return row, line, False
+        elif filled:
+            for absent in range(column, width):
+                if slots[absent] >= 0:
+                    spans[row, slots[absent], 0] = spans[row, slots[absent], 1] = 0
+            row += 1
+    return row, at, True
+
+
+@compiled
+def to_integers(data: np.ndarray, spans: np.ndarray, out: np.ndarray) -> int:
+    """Read slots 0 and 1 of each row. Returns the largest, or -1 unless all are plain integers."""
+    largest = 0
+    for row in range(len(spans)):
+        for slot in range(2):
+            start, stop = spans[row, slot, 0], spans[row, slot, 1]
+            padded = _byte(data, start) == _ZERO and stop - start > 1
+            if padded or not 0 < stop - start <= _MOST_DIGITS:
+                return -1
+            value, highest = np.uint64(0), np.uint64(0)
+            for at in range(np.uint64(start), np.uint64(stop)):
+                digit = np.uint64(data[at]) - np.uint64(_ZERO)
+                value, highest = np.uint64(10) * value + digit, max(highest, digit)
+            if highest > np.uint64(9) or value >= np.uint64(2**63 - 1):
+                return -1
+            out[row, slot] = value
+            largest = max(largest, out[row, slot])
+    return largest
+
+
+@inlined
+def _halves(value: float) -> tuple[float, float]:
+    spread = _SPLITTER * value
+    high = spread - (spread - value)
+    return high, value - high
+
+
+@inlined
+def _scaled(digits: np.uint64, power: float, power_rest: float) -> float:
+    """digits × (power + power_rest), rounded once, by Dekker's product in double precision."""
+    top = float(digits & ~np.uint64(0x7FF))
+    bottom = float(digits & np.uint64(0x7FF))
+    value = top + bottom
+    rest = bottom - (value - top)
+    product = value * power
+    (a, b), (c, d) = _halves(value), _halves(power)
+    error = ((a * c - product) + a * d + b * c) + b * d
+    return product + (error + (value * power_rest + rest * power))
+
+
+@inlined
+def _exponent(data: np.ndarray, at: int, stop: int) -> int:
+    """The value of a tail such as "e-05", or one out of range if the tail is anything else."""
+    invalid, sign, value = 4 * LARGEST_POWER, 1, 0
+    if _byte(data, at) | _LOWER_CASE != _E:
+        return invalid
+    at += 1
+    if _byte(data, at) == _PLUS or _byte(data, at) == _MINUS:
+        sign = -1 if _byte(data, at) == _MINUS else 1
+        at += 1
+    if not 0 < stop - at <= 3:
+        return invalid
+    for place in range(at, stop):
+        digit = _byte(data, place) - _ZERO
+        if not 0 <= digit <= 9:
+            return invalid
+        value = 10 * value + digit
+    return sign * value
+
+
+@compiled
+def to_floats(
+    data: np.ndarray, spans: np.ndarray, mark: int, powers: np.ndarray, out: np.ndarray
+) -> bool:
+    """Read slot 2 of each row, if all hold plain numbers without a sign."""
+    for row in range(len(spans)):
+        start, stop = spans[row, 2, 0], spans[row, 2, 1]
+        digits, count, point, at = np.uint64(0), 0, -1, start
+        while at < stop:
+            digit = _byte(data, at) - _ZERO
+            if 0 <= digit <= 9:
+                digits = np.uint64(10) * digits + np.uint64(digit)
+                count += 1 if count or digit else 0
+            elif _byte(data, at) == mark and point < 0:
+                point = at
+            else:
+                break
+            at += 1
+        if at - start == (point >= 0) or count > _MOST_DIGITS or at - start > LARGEST_POWER:
+            return False
+        power = point + 1 - at if point >= 0 else 0
+        if at < stop:
+            power += _exponent(data, at, stop)
+        if abs(power) > LARGEST_POWER:
+            return False
+        power += LARGEST_POWER
+        out[row] = _scaled(digits, powers[power, 0], powers[power, 1])
+    return True
+
+
+@compiled
+def count_lines(data: np.ndarray) -> int:
+    count = 0
+    for at in range(len(data)):
+        count += data[at] == _NEWLINE
+    return count
+
+
+@compiled
+def tick_off(numbers: np.ndarray, present: np.ndarray) -> None:
+    """NumPy would first copy the indices to 64 bits, here and in `renumber`."""
+    for at in range(len(numbers)):
+        present[numbers[at]] = True
+
+
+@compiled
+def renumber(numbers: np.ndarray, places: np.ndarray) -> None:
+    for at in range(len(numbers)):
+        numbers[at] = places[numbers[at]]

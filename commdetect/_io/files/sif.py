@@ -1,0 +1,33 @@
+"""Cytoscape's simple interaction format: a node, a kind of interaction, and its partners."""
+
+import io
+from array import array
+
+import numpy as np
+
+from ..._graph.convert.assemble import Stored, assemble
+from ..._graph.convert.edges import Edges
+from .names import note_weights, settled
+from .request import Request, fault
+
+
+def read_sif(text: bytes, request: Request) -> Stored:
+    request.refuse_named_weight()
+    delimiter = "\t" if b"\t" in text else None  # with tabs, names may hold spaces
+    places: dict[str, int] = {}
+    ends = array("i")
+    for number, line in enumerate(map(bytes.decode, io.BytesIO(text)), 1):
+        cells = [cell.strip() for cell in line.rstrip().split(delimiter)]
+        if not any(cells):
+            continue
+        if len(cells) == 2 or not cells[0]:
+            raise fault(number, "expected a lone node, or a node, an interaction and its partners")
+        source = places.setdefault(cells[0], len(places))
+        if len(cells) == 1 and len(cells[0].split()) > 2 and not request.doubts:
+            request.doubts.append(f"line {number} has no tabs, unlike others, so it is one node")
+        for partner in filter(None, cells[2:]):
+            ends.extend((source, places.setdefault(partner, len(places))))
+    nodes, positions = settled(list(places), request)
+    pairs = positions[np.asarray(ends)]
+    note_weights(None, [], request)
+    return assemble(Edges(nodes, pairs[0::2], pairs[1::2]), request.binary)

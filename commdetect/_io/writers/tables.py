@@ -1,0 +1,51 @@
+"""Labels and edges as CSV."""
+
+import re
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+
+from ..._graph.graph import Graph
+from ..._runtime.threads import spans
+from .names import guarded, text_names
+
+LABELS_HEADER = "node,community"
+# Beyond what CSV demands: where semicolons or tabs part the columns, the rest of a name would be
+# a cell of its own. Readers also trim spaces and skip comments, unless they are in quotes.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\s#%]|\s$|^$')
+
+
+def _cell(text: str) -> str:
+    text = guarded(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def label_lines(nodes: Sequence[Hashable], labels: Sequence[Hashable]) -> Iterator[str]:
+    yield LABELS_HEADER + "\n"
+    cells = {label: _cell(str(label)) for label in set(labels)}
+    for name, label in zip(text_names(nodes), labels, strict=True):
+        yield f"{_cell(name)},{cells[label]}\n"
+
+
+def edges_of(graph: Graph) -> Iterator[tuple[int, int, float]]:
+    """The positions and the true weight of each linked pair, once; then the self-loops."""
+    _, adjacency, unit, loops = graph._stored
+    rows = adjacency.rows()
+    once = np.flatnonzero(rows < adjacency.indices)
+    for start, stop in spans(len(once)):
+        entries = once[start:stop]
+        weights = adjacency.weights[entries] if adjacency.weighted else np.full(len(entries), unit)
+        columns = (rows[entries], adjacency.indices[entries], weights)
+        yield from zip(*(column.tolist() for column in columns), strict=True)
+    for node in np.flatnonzero(loops).tolist():
+        yield node, node, float(loops[node])
+
+
+def edge_lines(graph: Graph) -> Iterator[str]:
+    """A node without edges is kept as a self-loop of weight 0, which is no edge."""
+    cells = list(map(_cell, text_names(graph.nodes)))
+    yield "source,target,weight\n"
+    for source, target, weight in edges_of(graph):
+        yield f"{cells[source]},{cells[target]},{repr(weight).removesuffix('.0')}\n"
+    for node in np.flatnonzero(graph._adjacency.degrees() == 0).tolist():
+        yield f"{cells[node]},{cells[node]},0\n"

@@ -1,0 +1,205 @@
+"""Single moves that raise modularity.
+
+A small graph moves one node at a time. In a large one, threads choose the moves of a batch of
+nodes against a frozen state, and one thread then applies those that still pay. Batches depend on
+the graph alone, so every thread count gives the same labels.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._graph.adjacency import Adjacency
+from .._graph.neighbours import NO_NODES, gather
+from .._runtime.jit import compiled, inlined
+from .._runtime.simd import prefetch
+from .._runtime.threads import CHUNK, ThreadPool, spans
+
+_TIE = 1e-10
+_MOST_SWEEPS = 50
+# Neighbours in one batch do not see each other's moves; this many batches keep them rare.
+_BATCHES = 24
+_CACHED_NODES = 2**18  # beyond this, labels and sums outgrow the cache of one core
+# The share of nodes still moving at which a level is done. On the way up little is lost by
+# stopping early, since the way down visits every node again.
+ON_THE_WAY_UP, _AT_THE_END = 0.03, 1e-3
+
+
+class Level(NamedTuple):
+    """A graph whose nodes may stand for sets of nodes."""
+
+    adjacency: Adjacency
+    volumes: np.ndarray  # the summed strength of the nodes that each stands for
+
+
+class _State(NamedTuple):
+    labels: np.ndarray
+    volumes: np.ndarray  # by group
+    sizes: np.ndarray  # by group
+    waiting: np.ndarray  # nodes whose neighbourhood has changed
+    cost: float  # the resolution over the total volume
+    keep_groups: bool
+
+
+def move_nodes(
+    level: Level,
+    labels: np.ndarray,
+    resolution: float,
+    rng: np.random.Generator,
+    pool: ThreadPool,
+    *,
+    negligible: float = _AT_THE_END,
+    keep_groups: bool = False,
+    pinned: np.ndarray = NO_NODES,
+) -> np.ndarray:
+    """Move nodes to neighbouring groups until hardly any wants to. Labels may end with gaps."""
+    adjacency, volumes = level
+    n, labels = adjacency.n, labels.astype(np.int32)
+    sums = np.bincount(labels, volumes), np.bincount(labels)
+    cost = resolution / (volumes.sum() or 1.0)
+    state = _State(labels, *sums, np.ones(n, dtype=bool), float(cost), keep_groups)
+    large = len(adjacency.indices) > 4 * CHUNK
+    if large:
+        turns = rng.integers(_BATCHES, size=n, dtype=np.uint8)
+        order = np.argsort(turns, kind="stable").astype(np.int32)
+    else:
+        order = rng.permutation(n).astype(np.int32)
+    order = order[~pinned[order]] if pinned.size else order
+    for _ in range(_MOST_SWEEPS):
+        nodes = order[state.waiting[order]]
+        entries = len(nodes) * len(adjacency.indices) // max(n, 1)
+        if large and entries > 2 * CHUNK:
+            moved = _in_batches(level, state, nodes, entries, pool)
+        else:
+            pool.step()
+            moved = _in_turn(*pool.scratch(len(state.sizes)), level, state, nodes)
+        if moved <= negligible * n:
+            break
+    return labels
+
+
+def _in_batches(
+    level: Level, state: _State, nodes: np.ndarray, entries: int, pool: ThreadPool
+) -> int:
+    state.waiting[:] = False
+    size = -(-len(nodes) // _BATCHES)
+    chunk = -(-size // (2 * -(-entries // (_BATCHES * CHUNK))))  # an even number of pieces
+    targets, advantages = np.empty(size, dtype=np.int32), np.empty(size)
+    moved = 0
+    for start, stop in spans(len(nodes), size):
+        batch = (level, state, nodes[start:stop], targets, advantages)
+        pool.over_with_scratch(spans(stop - start, chunk), len(state.sizes), _propose, *batch)
+        moved += _apply(*batch)
+    return moved
+
+
+@inlined
+def _choose(
+    sums: np.ndarray,
+    touched: np.ndarray,
+    level: Level,
+    state: _State,
+    nodes: np.ndarray,
+    place: int,
+) -> tuple[int, float]:
+    """The best group for a node, and how much more weight it has to that than to its own."""
+    indptr, indices, weights = level.adjacency
+    if place + 8 < len(nodes):
+        prefetch(indptr, nodes[place + 8])
+        prefetch(indices, indptr[nodes[place + 5]])
+        prefetch(indices, indptr[nodes[place + 5]] + 16)
+        if weights.size:
+            prefetch(weights, indptr[nodes[place + 5]])
+        if len(state.labels) > _CACHED_NODES:
+            for entry in range(indptr[nodes[place + 2]], indptr[nodes[place + 2] + 1]):
+                prefetch(state.labels, indices[entry])
+            for entry in range(indptr[nodes[place + 1]], indptr[nodes[place + 1] + 1]):
+                prefetch(sums, state.labels[indices[entry]])
+                prefetch(state.volumes, state.labels[indices[entry]])
+    node = nodes[place]
+    count = gather(level.adjacency, node, state.labels, sums, touched, 0)
+    home = best = state.labels[node]
+    price = state.cost * level.volumes[node]
+    own = link = sums[home]
+    highest = own - price * (state.volumes[home] - level.volumes[node]) + _TIE * level.volumes[node]
+    for position in range(count):
+        group = np.uint32(touched[position])
+        gain = sums[group] - price * state.volumes[group]
+        if gain > highest:  # never the node's own group, whose volume includes the node
+            best, highest, link = np.int32(group), gain, sums[group]
+        sums[group] = 0.0
+    return best, link - own
+
+
+@inlined
+def _wake_neighbours(adjacency: Adjacency, state: _State, node: int, target: int) -> None:
+    for entry in range(np.uint64(adjacency.indptr[node]), np.uint64(adjacency.indptr[node + 1])):
+        other = np.uint32(adjacency.indices[entry])
+        # Threads only ever write True here, so their order does not matter.
+        if not state.waiting[other] and state.labels[other] != target:
+            state.waiting[other] = True
+
+
+@inlined
+def _relocate(state: _State, node: int, target: int, volume: float) -> bool:
+    home = state.labels[node]
+    if state.keep_groups and state.sizes[home] == 1:
+        return False
+    state.labels[node] = target
+    state.volumes[home] -= volume
+    state.volumes[target] += volume
+    state.sizes[home] -= 1
+    state.sizes[target] += 1
+    return True
+
+
+@compiled
+def _in_turn(
+    sums: np.ndarray, touched: np.ndarray, level: Level, state: _State, nodes: np.ndarray
+) -> int:
+    moved = 0
+    for place in range(len(nodes)):
+        node = nodes[place]
+        state.waiting[node] = False
+        target, _ = _choose(sums, touched, level, state, nodes, place)
+        if target != state.labels[node] and _relocate(state, node, target, level.volumes[node]):
+            _wake_neighbours(level.adjacency, state, node, target)
+            moved += 1
+    return moved
+
+
+@compiled
+def _propose(
+    start: int,
+    stop: int,
+    sums: np.ndarray,
+    touched: np.ndarray,
+    level: Level,
+    state: _State,
+    nodes: np.ndarray,
+    targets: np.ndarray,
+    advantages: np.ndarray,
+) -> None:
+    for place in range(start, stop):
+        targets[place], advantages[place] = _choose(sums, touched, level, state, nodes, place)
+        if targets[place] != state.labels[nodes[place]]:
+            _wake_neighbours(level.adjacency, state, nodes[place], targets[place])
+
+
+@compiled
+def _apply(
+    level: Level, state: _State, nodes: np.ndarray, targets: np.ndarray, advantages: np.ndarray
+) -> int:
+    moved = 0
+    for place in range(len(nodes)):
+        node, target = nodes[place], targets[place]
+        home, volume = state.labels[node], level.volumes[node]
+        if target == home:
+            continue
+        crowding = state.volumes[target] - state.volumes[home] + volume
+        # An emptied target would only make two lone nodes swap places.
+        if state.sizes[target] and advantages[place] > state.cost * volume * crowding:
+            moved += _relocate(state, node, target, volume)
+        else:
+            state.waiting[node] = True
+    return moved

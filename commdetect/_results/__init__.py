@@ -1,0 +1,1 @@
+"""What a detection returns, and its summary."""

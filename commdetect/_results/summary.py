@@ -1,0 +1,81 @@
+"""A partition in a few readable lines."""
+
+import html
+import textwrap
+
+import numpy as np
+
+from .._graph.graph import Graph
+from .._graph.group_weights import group_weights
+
+_SIZES_SHOWN = 10
+# A piece of the graph under a tenth of the largest group, and under this size, is no finding.
+_SMALL_COMPONENT = 20
+
+
+def plural(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def small_components(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """Which groups are only a small piece of the graph that no edge leaves."""
+    sizes = np.bincount(labels)
+    inside, volume = group_weights(graph._adjacency.pattern(), labels)
+    minor = (sizes < _SMALL_COMPONENT) & (sizes * 10 < sizes.max(initial=0))
+    return (inside == volume) & (minor | (sizes <= 2))
+
+
+def facts(
+    graph: Graph, labels: np.ndarray, scores: tuple[float, float, float], method: str, reason: str
+) -> list[tuple[str, str]]:
+    """The headline, then named lines."""
+    sizes = np.bincount(labels)
+    small = small_components(graph, labels)
+    proper = np.sort(sizes[~small])[::-1]
+    lines = [
+        (
+            "Found",
+            f"{plural(len(proper), 'community', 'communities')} in a graph of "
+            f"{plural(len(graph), 'node')} and {plural(graph._edge_count, 'edge')}",
+        )
+    ]
+    if len(proper):
+        shown = ", ".join(map(str, proper[:_SIZES_SHOWN]))
+        lines.append(
+            ("Sizes", shown + (f", ... {proper[-1]}" if len(proper) > _SIZES_SHOWN else ""))
+        )
+    if small.any():
+        isolated = int((sizes[small] == 1).sum())
+        lines.append(
+            (
+                "Besides",
+                f"{plural(int(small.sum()) - isolated, 'small component')} and "
+                f"{plural(isolated, 'isolated node')}, a group each (k = {len(sizes):,})",
+            )
+        )
+    modularity, coverage, performance = scores
+    return [
+        *lines,
+        ("Modularity", f"{modularity:.3f} (weight inside communities, beyond chance)"),
+        ("Coverage", f"{coverage:.3f} (share of edges inside communities)"),
+        ("Performance", f"{performance:.3f} (share of pairs linked inside or unlinked between)"),
+        ("Method", f"{method}: {reason}"),
+    ]
+
+
+def as_text(lines: list[tuple[str, str]]) -> str:
+    (_, headline), *rest = lines
+    wrapped = [
+        textwrap.fill(text, 88, initial_indent=f"  {name:<13}", subsequent_indent=" " * 15)
+        for name, text in rest
+    ]
+    return "\n".join([headline, *wrapped])
+
+
+def as_html(lines: list[tuple[str, str]]) -> str:
+    left = 'style="text-align:left"'
+    rows = (
+        f"<tr><th {left}>{name}</th><td {left}>{html.escape(text)}</td></tr>"
+        for name, text in lines
+    )
+    return f"<table>{''.join(rows)}</table>"

@@ -1,0 +1,157 @@
+"""The threads of one call.
+
+Work is cut into chunks that depend on the data alone, and results are combined in chunk order,
+so the number of threads never changes an answer. The threads end with the call: a process can
+fork afterwards.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .blas import single_threaded_blas
+from .progress import progress_bar, wanted
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Span = tuple[int, int]
+
+# Entries in a chunk: about a millisecond of work, against some 50 µs to hand it to a thread.
+CHUNK = 1 << 17
+# Above this many entries, one compiled pass can outlast the patience of someone pressing Ctrl-C.
+_LONG_PASS = 1 << 22
+_POLL_SECONDS = 0.1
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def spans(count: int, size: int = CHUNK) -> list[Span]:
+    """Cut range(count) into pieces of at most `size`."""
+    return [(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def row_spans(indptr: np.ndarray, size: int = CHUNK) -> list[Span]:
+    """Cut the rows of a sparse matrix into pieces of about `size` entries."""
+    rows = len(indptr) - 1
+    if indptr[-1] - indptr[0] <= size:
+        return [(0, rows)]
+    cuts = np.searchsorted(indptr, np.arange(indptr[0] + size, indptr[-1], size))
+    return list(pairwise(sorted({0, *cuts.tolist(), rows})))
+
+
+class ThreadPool:
+    """Runs chunks on threads, reports progress, and notices Ctrl-C."""
+
+    def __init__(self, threads: int | None = None, progress: bool | None = False) -> None:
+        self.threads = threads or available_cores()
+        self._progress = progress
+        self._bar: Any = None
+        self._pool: ThreadPoolExecutor | None = None
+        self._stopped = False
+        self._local = threading.local()
+
+    def run(self, job: Callable[[], Result], size: int = 0) -> Result:
+        """Do the whole job of a call, which handles `size` entries, then release the threads."""
+        # Importing tqdm takes longer than a graph of one chunk does.
+        if self._progress or (size > CHUNK // 8 and wanted(self._progress)):
+            layout = "commdetect: {desc} [{elapsed}, {n} steps]"
+            self._bar = progress_bar(self._progress, bar_format=layout, miniters=1)
+        try:
+            with single_threaded_blas():
+                return self._watch(job) if size > _LONG_PASS else job()
+        except BaseException:
+            self._stopped = True
+            raise
+        finally:
+            if self._pool is not None:
+                self._pool.shutdown(wait=not self._stopped)
+                self._pool = None
+            if self._bar is not None:
+                self._bar.close()
+
+    def _watch(self, job: Callable[[], Result]) -> Result:
+        """Work on another thread, so that this one can take a signal at any moment."""
+        results: list[Result] = []
+        errors: list[BaseException] = []
+
+        def work() -> None:
+            try:
+                results.append(job())
+            except BaseException as error:
+                errors.append(error)
+
+        worker = threading.Thread(target=work, name="commdetect", daemon=True)
+        worker.start()
+        while worker.is_alive():
+            worker.join(_POLL_SECONDS)
+        if errors:
+            raise errors.pop()
+        return results.pop()
+
+    def stage(self, name: str) -> None:
+        """Name the stage that starts now."""
+        if self._bar is not None:
+            self._bar.set_description_str(name, refresh=bool(self._progress))
+        self.step()
+
+    def step(self) -> None:
+        """Count a step of work, and give up if the caller has."""
+        if self._stopped:
+            raise KeyboardInterrupt
+        if self._bar is not None:
+            self._bar.update()
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """`[function(item) for item in items]`, on all threads. `function` must not call `map`."""
+        self.step()
+        if len(items) == 1:
+            return [function(items[0])]
+        results: list[Any] = [None] * len(items)
+        remaining = iter(range(len(items)))
+
+        def work() -> None:
+            for position in remaining:
+                if self._stopped:
+                    raise KeyboardInterrupt
+                results[position] = function(items[position])
+
+        helpers = []
+        for _ in range(min(self.threads, len(items)) - 1):
+            self._pool = self._pool or ThreadPoolExecutor(self.threads - 1, "commdetect")
+            helpers.append(self._pool.submit(work))
+        work()
+        for helper in helpers:
+            helper.result()
+        return results
+
+    def over(self, chunks: Sequence[Span], loop: Callable[..., Result], *args: Any) -> list[Result]:
+        """Call `loop(start, stop, *args)` for each piece."""
+        return self.map(lambda chunk: loop(*chunk, *args), chunks)
+
+    def scratch(self, size: int) -> tuple[np.ndarray, np.ndarray]:
+        """This thread's sums by group, which every loop leaves zero, and its list of groups."""
+        held = getattr(self._local, "scratch", None)
+        if held is None or len(held[0]) < size:
+            held = self._local.scratch = (np.zeros(size), np.empty(size + 1, dtype=np.int32))
+        return held
+
+    def over_with_scratch(
+        self, chunks: Sequence[Span], size: int, loop: Callable[..., Result], *args: Any
+    ) -> list[Result]:
+        """Call `loop(start, stop, sums, touched, *args)` for each piece."""
+        return self.map(lambda chunk: loop(*chunk, *self.scratch(size), *args), chunks)
+
+    def each_alone(
+        self, job: Callable[[Item, "ThreadPool"], Result], items: Sequence[Item]
+    ) -> list[Result]:
+        """Give each of several small jobs one thread."""
+        return self.map(lambda item: job(item, ThreadPool(1)), items)
