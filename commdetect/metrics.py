@@ -12,6 +12,7 @@ import numpy as np
 from ._graph import labels as _labels
 from ._graph.graph import Graph, as_graph
 from ._graph.group_weights import GroupWeights, group_weights
+from ._leiden.objective import modularity_score
 from ._runtime import checks
 
 __all__ = [
@@ -110,7 +111,7 @@ def modularity(
     0.5
     """
     resolution = checks.positive_number("resolution", resolution)
-    return _weight_sums(as_graph(graph, weight), partition).modularity(resolution)
+    return modularity_score(*_weight_sums(as_graph(graph, weight), partition), resolution)
 
 
 def normalized_cut(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:

@@ -6,6 +6,7 @@ from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
 from .._graph.labels import compact, group_count
 from .._graph.neighbours import NO_NODES, multiply
+from .._leiden.objective import modularity_score
 from .._runtime.threads import ThreadPool
 from .description_length import triangle_share
 from .propagation import Propagation
@@ -28,8 +29,8 @@ def is_loopy(adjacency: Adjacency) -> bool:
 
 def _damaged(adjacency: Adjacency, before: np.ndarray, after: np.ndarray, allowed: float) -> bool:
     old, new = (
-        group_weights(adjacency, before).modularity(),
-        group_weights(adjacency, after).modularity(),
+        modularity_score(*group_weights(adjacency, before)),
+        modularity_score(*group_weights(adjacency, after)),
     )
     return new * np.sign(old) < abs(old) * (1 - allowed)
 

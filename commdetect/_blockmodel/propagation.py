@@ -5,6 +5,7 @@ import numpy as np
 from .._graph.adjacency import Adjacency
 from .._graph.labels import group_count
 from .._graph.neighbours import NO_LABELS, NO_NODES
+from .._leiden.objective import configuration_model
 from .._runtime.threads import ThreadPool, spans
 from .messages import NO_KINDS, Model, State, schedule, sweep, wire
 
@@ -84,14 +85,15 @@ class Propagation:
             pairs[kind] -= np.diag(np.bincount(own, minlength=self.k))
         return pairs + pairs.transpose(0, 2, 1)
 
-    @property
-    def volumes(self) -> np.ndarray:
-        return np.maximum(self._totals[1], 1e-9)
+    def _expected(self) -> np.ndarray:
+        """The entries for each pair of groups that the degrees alone would give."""
+        null = configuration_model(np.maximum(self._totals[1], 1e-9))
+        return null.between(*np.ogrid[: self.k, : self.k])
 
     def fitted(self, planted: bool) -> Model:
         """The most likely model for the expected counts. Half an edge more keeps it above zero."""
-        sizes, volumes = np.maximum(self._totals[0], 1e-9), self.volumes
-        expected = np.outer(volumes, volumes) / volumes.sum()
+        sizes = np.maximum(self._totals[0], 1e-9)
+        expected = self._expected()
         affinity = (self.edge_counts + 0.5) / (expected + 0.5)
         if planted:
             between = ~np.eye(self.k, dtype=bool)
@@ -105,7 +107,7 @@ class Propagation:
         """Whether one density between groups explains the start partition's edges."""
         between = ~np.eye(self.k, dtype=bool)
         seen = self.edge_counts.sum(axis=0)[between]
-        expected = np.outer(self.volumes, self.volumes)[between]
+        expected = self._expected()[between]
         expected *= seen.sum() / expected.sum()
         # Counts vary by their root, and a start partition's errors add a share of the count.
         variance = expected + (_START_ERROR * expected) ** 2 + 1

@@ -12,6 +12,8 @@ from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
 from .._graph.labels import group_count
 from .._graph.neighbours import multiply
+from .._leiden.objective import configuration_model
+from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import ThreadPool
@@ -79,7 +81,7 @@ def top_two_propagation(
 def _fit(sizes: np.ndarray, volumes: np.ndarray, inside: np.ndarray) -> np.ndarray:
     """For each group: its inner over the outer density, less 1; its prior; and its field."""
     total = volumes.sum()
-    expected = volumes**2 / total
+    expected = configuration_model(volumes).within()
     outer = (max(total - inside.sum(), 0) + 0.5) / (total - expected.sum() + 0.5)
     contrast = np.maximum((inside + 0.5) / (expected + 0.5) / outer - 1, 1e-9)
     return np.column_stack(
@@ -91,7 +93,7 @@ def _fit(sizes: np.ndarray, volumes: np.ndarray, inside: np.ndarray) -> np.ndarr
 def _hear(sums: np.ndarray, touched: np.ndarray, count: int, group: int, factor: float) -> int:
     """`sums` has two places for each group: a product, and the logarithm of its overflow."""
     touched[count] = group
-    is_new = sums[2 * group] == 0.0
+    is_new = sums[2 * group] < 1.0  # every factor is at least 1
     product = max(sums[2 * group], 1.0) * factor
     if product > _LARGEST:
         sums[2 * group + 1] += np.log(product)
@@ -126,7 +128,7 @@ def _weigh(
     for place in range(count):
         group = touched[place]
         weight = model[group, 1] * sums[2 * group] * np.exp(sums[2 * group + 1] - highest)
-        sums[2 * group] = sums[2 * group + 1] = 0.0
+        sums[2 * group] = sums[2 * group + 1] = UNSEEN
         rest += min(weight, next_most)
         if weight > most:
             first, most, second, next_most = group, weight, first, most

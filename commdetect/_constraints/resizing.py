@@ -4,18 +4,18 @@ import heapq
 
 import numpy as np
 
+from .._constraints.exact_k import merge_down
 from .._graph.adjacency import Adjacency
 from .._graph.components import Components
 from .._graph.labels import compact, group_count, members_of
-from .._leiden.iteration import base_level
-from .._leiden.shaping import merge_down
+from .._leiden.objective import modularity
 from .._routes.request import Request
 from .._routes.whole import with_k_given
 
 
 def resized(adjacency: Adjacency, labels: np.ndarray, k: int, request: Request) -> np.ndarray:
     """Exactly k groups: merge at the least loss of modularity, or halve the largest."""
-    labels = merge_down(base_level(adjacency), compact(labels), k, 1.0, request.pool)
+    labels = merge_down(modularity(adjacency), compact(labels), k, request.pool)
     if group_count(labels) > k:  # no edge joins those that remain
         by_size = np.argsort(-np.bincount(labels), kind="stable")
         return (np.argsort(by_size) % k).astype(np.int32)[labels]

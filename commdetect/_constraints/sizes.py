@@ -9,8 +9,8 @@ from .._graph.adjacency import Adjacency
 from .._graph.components import Components
 from .._graph.labels import compact, fill_empty, group_count, members_of
 from .._leiden.aggregate import aggregate
-from .._leiden.iteration import base_level
 from .._leiden.merge import Merger
+from .._leiden.objective import modularity
 from .._routes.request import Request
 from .resizing import halve_largest
 
@@ -51,7 +51,7 @@ def _merge_small(
 ) -> np.ndarray:
     sizes = np.bincount(labels)
     tagged = np.bincount(labels, pinned) > 0
-    groups = aggregate(base_level(adjacency), labels, request.pool)
+    groups = aggregate(modularity(adjacency), labels, request.pool)
     merger = Merger(groups)
 
     def wanted(one: int, other: int) -> bool:

@@ -8,9 +8,10 @@ from .._graph.components import Components
 from .._graph.labels import compact, group_count
 from .._graph.neighbours import NO_NODES, nearest_labels
 from .._leiden.aggregate import aggregate
-from .._leiden.iteration import base_level, leiden_iteration
+from .._leiden.iteration import leiden_iteration
 from .._leiden.levels import Scale, implied_resolution
-from .._leiden.move import Level, move_nodes
+from .._leiden.move import move_nodes
+from .._leiden.objective import Objective, modularity
 from .._routes.assembly import Assembly
 from .._routes.auto import is_trusted, widest
 from .._routes.multilevel import finish
@@ -68,18 +69,18 @@ def _resume(adjacency: Adjacency, labels: np.ndarray, request: Request) -> Found
     return route(adjacency, None, request)
 
 
-def _resolution_of(base: Level, labels: np.ndarray, request: Request) -> float:
+def _resolution_of(base: Objective, labels: np.ndarray, request: Request) -> float:
     """1 if the start's groups stay apart at 1, and otherwise safely above where they do."""
     if request.resolution is not None:
         return request.resolution
     groups = aggregate(base, labels, request.pool)
-    resolution, most = 1.0, max(implied_resolution(groups), 1.0)
+    resolution, most = 1.0, max(implied_resolution(groups, base.adjacency.strengths().sum()), 1.0)
     while resolution < most:
         # Half as high again, so that pairs which were nearly tied before do not count.
-        merged = leiden_iteration(groups, None, 1.5 * resolution, request.rng, request.pool)
+        merged = leiden_iteration(groups.at(1.5 * resolution), None, request.rng, request.pool)
         largest = np.zeros(group_count(merged))
-        np.maximum.at(largest, merged, groups.volumes)
-        if largest.sum() >= _STAYS_APART * groups.volumes.sum():
+        np.maximum.at(largest, merged, groups.null.masses[0])
+        if largest.sum() >= _STAYS_APART * groups.null.masses[0].sum():
             return min(resolution * _RESOLUTION_STEP**2, most) if resolution > 1 else 1.0
         resolution *= _RESOLUTION_STEP
     return most
@@ -88,9 +89,9 @@ def _resolution_of(base: Level, labels: np.ndarray, request: Request) -> float:
 def resume_multilevel(adjacency: Adjacency, labels: np.ndarray, request: Request) -> Found:
     """One cycle from the start, in which groups can split, merge, appear and vanish."""
     request.pool.stage("coarsening")
-    base = base_level(adjacency)
+    base = modularity(adjacency)
     resolution = _resolution_of(base, labels, request)
-    labels = leiden_iteration(base, labels, resolution, request.rng, request.pool)
+    labels = leiden_iteration(base.at(resolution), labels, request.rng, request.pool)
     labels = finish(base, Scale(labels, resolution), None, request)
     return Found(labels, "multilevel", _REASON, levels=(labels,), resolution=resolution)
 
@@ -134,10 +135,10 @@ def refine_component(
     if len(numbers) > 1 and like.method == "spectral":
         found = improve(adjacency, found, True, request, pinned)
     elif len(numbers) > 1:
-        base = base_level(adjacency)
+        base = modularity(adjacency)
         resolution = like.resolution or _resolution_of(base, found.labels, request)
         labels = move_nodes(
-            base, labels, resolution, request.rng, request.pool, keep_groups=True, pinned=pinned
+            base.at(resolution), labels, request.rng, request.pool, keep_groups=True, pinned=pinned
         )
         labels = finish(base, Scale(labels, resolution), len(numbers), request, pinned)
         levels = tuple(labels if level is like.labels else level for level in like.levels)

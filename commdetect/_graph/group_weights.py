@@ -17,12 +17,6 @@ class GroupWeights(NamedTuple):
     inside: np.ndarray
     volume: np.ndarray
 
-    def modularity(self, resolution: float = 1.0) -> float:
-        total = self.volume.sum()
-        if total == 0:
-            return 0.0
-        return float(self.inside.sum() / total - resolution * ((self.volume / total) ** 2).sum())
-
 
 def group_weights(adjacency: Adjacency, labels: np.ndarray) -> GroupWeights:
     k = group_count(labels)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._runtime.accumulator import add
 from .._runtime.jit import compiled, inlined
 from .._runtime.threads import ThreadPool, row_spans
 from .adjacency import Adjacency
@@ -19,17 +20,11 @@ def gather(
     touched: np.ndarray,
     count: int,
 ) -> int:
-    """Add the node's positive weights to `sums` by group, and list each new group in `touched`.
-
-    Returns the new length of that list. It has no branch that depends on the data.
-    """
+    """Add the node's weights to an accumulator by group. Returns the new length of its list."""
     indptr, indices, weights = adjacency
     for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
         group = np.uint32(labels[np.uint32(indices[entry])])
-        before = sums[group]
-        touched[np.uint32(count)] = group
-        count += before == 0.0
-        sums[group] = before + (weights[entry] if weights.size else 1.0)
+        count = add(sums, touched, count, group, weights[entry] if weights.size else 1.0)
     return count
 
 

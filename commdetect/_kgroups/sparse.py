@@ -12,6 +12,7 @@ from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
 from .._graph.labels import group_count
 from .._graph.neighbours import NO_NODES, multiply
+from .._runtime.accumulator import UNSEEN, add
 from .._runtime.jit import compiled, inlined
 from .._runtime.threads import ThreadPool, row_spans
 from .moves import MOST_SWEEPS, Groups, can_leave, join_gain, leave_gain, move, tie_margin
@@ -108,11 +109,8 @@ def _visit(
             continue
         count = 0
         for entry in range(indptr[node], indptr[node + 1]):
-            group = groups.labels[indices[entry]]
-            # Entries of both signs can cancel, so a group may be listed twice: stay in bounds.
-            touched[count] = group
-            count += sums[group] == 0.0 and count < len(sums)
-            sums[group] += kernel.scale * weights[entry] if weights.size else kernel.scale
+            link = kernel.scale * weights[entry] if weights.size else kernel.scale
+            count = add(sums, touched, count, np.uint32(groups.labels[indices[entry]]), link)
         own, weight, home = kernel.diagonal[node], kernel.node_weights[node], groups.labels[node]
         target = _choose(groups, rules, home, sums, touched, count, own, weight)
         found += target != home
@@ -123,7 +121,7 @@ def _visit(
             for entry in range(indptr[node], indptr[node + 1]):
                 waiting[indices[entry]] = True
         for place in range(count):
-            sums[touched[place] if count < len(sums) else place] = 0.0
+            sums[touched[place]] = UNSEEN
     return found
 
 
@@ -151,7 +149,7 @@ def _choose(
             best, needed = group, gain
     most = own - weight * rules.bounds[0]
     most /= weight + (rules.bounds[1] if most > 0 else rules.bounds[2])
-    if not rules.linked_only and (most > needed or count == len(sums)):
+    if not rules.linked_only and most > needed:
         for other in range(len(groups.mass)):
             gain = join_gain(groups, other, sums[other], own, weight)
             if gain > needed and other != home:

@@ -2,32 +2,33 @@
 
 import numpy as np
 
-from .._graph.labels import group_count
-from .._runtime.threads import CHUNK, ThreadPool
+from .._graph.labels import compact, group_count
+from .._runtime.threads import ThreadPool
 from .aggregate import aggregate
-from .iteration import Step, descend, leiden_iteration
-from .move import Level
+from .iteration import leiden_iteration
+from .move import move_nodes
+from .objective import Objective
 
 # Further runs gain about 0.005 in modularity, most of it from the first three. They are made
 # while they add no more than about a tenth of a second.
-_MOST_RUNS, _MOST_ENTRIES = 4, 12 * CHUNK
+_MOST_RUNS, _MOST_ENTRIES = 4, 1_600_000
 _AGREED = 0.98  # of the nodes; two runs on a real network agree on 0.9 at most
 
 
 def consensus(
-    base: Level, labels: np.ndarray, resolution: float, rng: np.random.Generator, pool: ThreadPool
+    objective: Objective, labels: np.ndarray, rng: np.random.Generator, pool: ThreadPool
 ) -> np.ndarray:
     """Run again from scratch, and cluster the sets of nodes on which all runs agree.
 
     If the second run all but repeats the first, there is no third.
     """
-    runs = min(_MOST_RUNS, _MOST_ENTRIES // max(len(base.adjacency.indices), 1))
+    runs = min(_MOST_RUNS, _MOST_ENTRIES // max(len(objective.adjacency.indices), 1))
     if runs < 2:
         return labels
     pool.stage("consensus")
 
     def run(seed: int, alone: ThreadPool) -> np.ndarray:
-        return leiden_iteration(base, None, resolution, np.random.default_rng(seed), alone)
+        return leiden_iteration(objective, None, np.random.default_rng(seed), alone)
 
     cells, seeds = labels, rng.integers(2**63, size=runs - 1).tolist()
     for turn in (seeds[:1], seeds[1:]):
@@ -36,5 +37,5 @@ def consensus(
             cells = np.unique(keys, return_inverse=True)[1].astype(np.int32)
         if np.sort(np.bincount(cells))[-group_count(labels) :].sum() >= _AGREED * len(cells):
             break
-    merged = leiden_iteration(aggregate(base, cells, pool), None, resolution, rng, pool)
-    return descend([Step(base, cells, cells)], merged, resolution, rng, pool)
+    merged = leiden_iteration(aggregate(objective, cells, pool), None, rng, pool)
+    return compact(move_nodes(objective, merged[cells], rng, pool))

@@ -11,8 +11,8 @@ from .._graph.labels import group_count
 from .._runtime.jit import compiled
 from .._runtime.threads import CHUNK, ThreadPool, row_spans
 from .aggregate import aggregate
-from .iteration import Step, ascend, descend
-from .move import Level
+from .iteration import Level, ascend, descend
+from .objective import Objective
 
 _MOST_RESOLUTION_STEPS = 3
 _RESOLUTION_SETTLED = 0.15  # partitions change slowly with γ: a smaller step is not worth a run
@@ -31,10 +31,9 @@ class Scale(NamedTuple):
     settled: bool = False  # no further run can improve it
 
 
-def implied_resolution(groups: Level) -> float:
+def implied_resolution(groups: Objective, total: float) -> float:
     """The γ at which modularity is the likelihood of the groups' own block model (Newman, 2016)."""
-    total, between = groups.volumes.sum(), groups.adjacency.strengths().sum()
-    expected = (groups.volumes**2).sum() / total
+    between, expected = groups.adjacency.strengths().sum(), groups.null.within().sum()
     if groups.adjacency.n < 2 or between <= 0 or max(between, expected) >= total:
         return 1.0
     inner, outer = (total - between) / expected, between / (total - expected)
@@ -42,63 +41,57 @@ def implied_resolution(groups: Level) -> float:
 
 
 def coarse_and_fine(
-    base: Level, rng: np.random.Generator, pool: ThreadPool
+    base: Objective, rng: np.random.Generator, pool: ThreadPool
 ) -> tuple[Scale, Scale, bool]:
     """Modularity's own partition, one at the resolution it implies, and whether that is better."""
     pool.stage("coarse level")
-    *steps, top = ascend(base, None, 1.0, rng, pool)
-    coarse = Scale(descend(steps, top.blocks, 1.0, rng, pool), 1.0)
+    total = base.adjacency.strengths().sum()
+    *steps, top = ascend(base, None, rng, pool)
+    coarse = Scale(descend([*steps, top], rng, pool), 1.0)
     pool.stage("fine level")
-    # A long ring of small cliques implies a resolution too low to ever part them.
     if steps and are_cliques(base.adjacency, cliques := steps[0].groups):
-        resolution = max(implied_resolution(aggregate(base, cliques, pool)), 1.0)
+        resolution = max(implied_resolution(aggregate(base, cliques, pool), total), 1.0)
         return coarse, Scale(cliques, resolution, settled=True), True
-    # A large graph reuses its first blocks, which are far smaller than any community. The
-    # resolution, which need not be exact, comes from the blocks of those.
     depth = min(1 if len(base.adjacency.indices) > CHUNK else 0, len(steps))
-    steps, resolution = [*steps, top][: 2 * depth + 1], max(implied_resolution(top.level), 1.0)
+    steps, resolution = (
+        [*steps, top][: 2 * depth + 1],
+        max(implied_resolution(top.objective, total), 1.0),
+    )
     del top
-    resolution = _settled_resolution(steps[-1].level, resolution, rng, pool)
+    for _ in range(_MOST_RESOLUTION_STEPS if resolution > 1 else 0):
+        implied = implied_resolution(
+            ascend(steps[-1].objective.at(resolution), None, rng, pool)[-1].objective, total
+        )
+        before, resolution = resolution, max(implied, resolution)
+        if resolution < before * (1 + _RESOLUTION_SETTLED):
+            break
     del steps[depth + 1 :]
     if resolution == 1:
         return coarse, coarse, False
-    *climbed, top = ascend(
-        steps[depth].level, steps[depth].groups if depth else None, resolution, rng, pool
+    climbed = ascend(
+        steps[depth].objective.at(resolution), steps[depth].groups if depth else None, rng, pool
     )
-    fine = Scale(descend(steps[:depth] + climbed, top.blocks, resolution, rng, pool), resolution)
+    fine = Scale(descend(steps[:depth] + climbed, rng, pool), resolution)
     if group_count(fine.labels) <= group_count(coarse.labels):
         return coarse, fine, False
     better = _only_lumps(base, coarse.labels, fine.labels, pool) or _has_a_scale(
-        [*climbed, top], resolution, rng, pool
+        climbed, resolution, rng, pool
     )
     return coarse, fine, better
 
 
-def _settled_resolution(
-    start: Level, resolution: float, rng: np.random.Generator, pool: ThreadPool
-) -> float:
-    """Alternate between a resolution and the one that its groups imply."""
-    for _ in range(_MOST_RESOLUTION_STEPS if resolution > 1 else 0):
-        implied = implied_resolution(ascend(start, None, resolution, rng, pool)[-1].level)
-        before, resolution = resolution, max(implied, resolution)
-        if resolution < before * (1 + _RESOLUTION_SETTLED):
-            break
-    return resolution
-
-
 def _has_a_scale(
-    steps: list[Step], resolution: float, rng: np.random.Generator, pool: ThreadPool
+    steps: list[Level], resolution: float, rng: np.random.Generator, pool: ThreadPool
 ) -> bool:
     """Whether the groups stay whole at a higher resolution. Small levels are asked first."""
-    most = _PLATEAU_GROWTH * steps[-1].level.adjacency.n
-    levels = [step.level for step in reversed(steps) if step.level.adjacency.n > most]
-    return all(
-        ascend(level, None, _PLATEAU_SPAN * resolution, rng, pool)[-1].level.adjacency.n <= most
-        for level in levels
-    )
+    most = _PLATEAU_GROWTH * steps[-1].n
+    levels = [
+        step.objective.at(_PLATEAU_SPAN * resolution) for step in reversed(steps) if step.n > most
+    ]
+    return all(ascend(level, None, rng, pool)[-1].n <= most for level in levels)
 
 
-def _only_lumps(base: Level, coarse: np.ndarray, fine: np.ndarray, pool: ThreadPool) -> bool:
+def _only_lumps(base: Objective, coarse: np.ndarray, fine: np.ndarray, pool: ThreadPool) -> bool:
     """Whether the coarse groups fit the edges between fine groups no better than chance allows.
 
     Chance gives a modularity near 1/√c, if a fine group has c such edges.
@@ -107,7 +100,9 @@ def _only_lumps(base: Level, coarse: np.ndarray, fine: np.ndarray, pool: ThreadP
     inside = sum(pool.over(row_spans(adjacency.indptr), _between, adjacency, coarse, fine, by_node))
     volumes = np.bincount(coarse, by_node)
     score = inside / volumes.sum() - (volumes @ volumes) / volumes.sum() ** 2
-    edges_each = volumes.sum() / base.volumes.sum() * len(adjacency.indices) / group_count(fine)
+    edges_each = (
+        volumes.sum() / adjacency.strengths().sum() * len(adjacency.indices) / group_count(fine)
+    )
     return bool(score < max(_MEANINGFUL, _BEYOND_CHANCE / math.sqrt(edges_each)))
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._graph.adjacency import Adjacency
 from .._graph.labels import compact
-from .move import Level
+from .objective import Objective
 
 # Each merge into a hub makes all its other pairs a little worse, and exact order would requeue
-# them all every time. So each requeue lets a pair's volumes outgrow its place by this share more.
+# them all every time. So each requeue lets a pair's masses outgrow its place by this share more.
 _SLACK = 0.005
 
 
@@ -30,16 +30,15 @@ class _Rows(dict[int, dict[int, float]]):
 class Merger:
     """A graph of groups in which neighbours can be merged, one pair at a time."""
 
-    def __init__(self, groups: Level, resolution: float = 1.0) -> None:
+    def __init__(self, groups: Objective) -> None:
         self.count = groups.adjacency.n
-        self.volumes: list[float] = groups.volumes.tolist()
         self.neighbours = _Rows(groups.adjacency)
-        self._cost = resolution / (groups.volumes.sum() or 1.0)
+        self._null = groups.of_groups(np.arange(self.count))
         self._parents = np.arange(self.count, dtype=np.int32)
 
     def gain(self, one: int, other: int) -> float:
-        """Proportional to the change in modularity if the two merge."""
-        return self.neighbours[one][other] - self._cost * self.volumes[one] * self.volumes[other]
+        """Half the change in the objective if the two merge."""
+        return self.neighbours[one][other] - self._null.between(one, other)
 
     def merge(self, one: int, other: int) -> tuple[int, list[int]]:
         """Returns the group that remains, and the neighbours whose link to it has grown."""
@@ -51,7 +50,8 @@ class Merger:
             if third != one:
                 weight += self.neighbours[one].get(third, 0.0)
                 self.neighbours[one][third] = self.neighbours[third][one] = weight
-        self.volumes[one] += self.volumes[other]
+        for mass in self._null.masses:
+            mass[one] += mass[other]
         self._parents[other] = one
         self.count -= 1
         return one, [third for third in gone if third != one]

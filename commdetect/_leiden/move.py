@@ -1,4 +1,4 @@
-"""Single moves that raise modularity.
+"""Single moves that raise an objective.
 
 A small graph moves one node at a time. In a large one, threads choose the moves of a batch of
 nodes against a frozen state, and one thread then applies those that still pay. Batches depend on
@@ -11,9 +11,11 @@ import numpy as np
 
 from .._graph.adjacency import Adjacency
 from .._graph.neighbours import NO_NODES, gather
+from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import CHUNK, ThreadPool, spans
+from .objective import NullModel, Objective, add_mass, expected
 
 _TIE = 1e-10
 _MOST_SWEEPS = 50
@@ -25,26 +27,17 @@ _CACHED_NODES = 2**18  # beyond this, labels and sums outgrow the cache of one c
 ON_THE_WAY_UP, _AT_THE_END = 0.03, 1e-3
 
 
-class Level(NamedTuple):
-    """A graph whose nodes may stand for sets of nodes."""
-
-    adjacency: Adjacency
-    volumes: np.ndarray  # the summed strength of the nodes that each stands for
-
-
 class _State(NamedTuple):
     labels: np.ndarray
-    volumes: np.ndarray  # by group
+    null: NullModel  # by group, at the objective's resolution
     sizes: np.ndarray  # by group
     waiting: np.ndarray  # nodes whose neighbourhood has changed
-    cost: float  # the resolution over the total volume
     keep_groups: bool
 
 
 def move_nodes(
-    level: Level,
+    objective: Objective,
     labels: np.ndarray,
-    resolution: float,
     rng: np.random.Generator,
     pool: ThreadPool,
     *,
@@ -53,11 +46,9 @@ def move_nodes(
     pinned: np.ndarray = NO_NODES,
 ) -> np.ndarray:
     """Move nodes to neighbouring groups until hardly any wants to. Labels may end with gaps."""
-    adjacency, volumes = level
-    n, labels = adjacency.n, labels.astype(np.int32)
-    sums = np.bincount(labels, volumes), np.bincount(labels)
-    cost = resolution / (volumes.sum() or 1.0)
-    state = _State(labels, *sums, np.ones(n, dtype=bool), float(cost), keep_groups)
+    adjacency, n, labels = objective.adjacency, len(labels), labels.astype(np.int32)
+    waiting = np.ones(n, dtype=bool)
+    state = _State(labels, objective.of_groups(labels), np.bincount(labels), waiting, keep_groups)
     large = len(adjacency.indices) > 4 * CHUNK
     if large:
         turns = rng.integers(_BATCHES, size=n, dtype=np.uint8)
@@ -69,17 +60,17 @@ def move_nodes(
         nodes = order[state.waiting[order]]
         entries = len(nodes) * len(adjacency.indices) // max(n, 1)
         if large and entries > 2 * CHUNK:
-            moved = _in_batches(level, state, nodes, entries, pool)
+            moved = _in_batches(objective, state, nodes, entries, pool)
         else:
             pool.step()
-            moved = _in_turn(*pool.scratch(len(state.sizes)), level, state, nodes)
+            moved = _in_turn(*pool.scratch(len(state.sizes)), objective, state, nodes)
         if moved <= negligible * n:
             break
     return labels
 
 
 def _in_batches(
-    level: Level, state: _State, nodes: np.ndarray, entries: int, pool: ThreadPool
+    objective: Objective, state: _State, nodes: np.ndarray, entries: int, pool: ThreadPool
 ) -> int:
     state.waiting[:] = False
     size = -(-len(nodes) // _BATCHES)
@@ -87,7 +78,7 @@ def _in_batches(
     targets, advantages = np.empty(size, dtype=np.int32), np.empty(size)
     moved = 0
     for start, stop in spans(len(nodes), size):
-        batch = (level, state, nodes[start:stop], targets, advantages)
+        batch = (objective, state, nodes[start:stop], targets, advantages)
         pool.over_with_scratch(spans(stop - start, chunk), len(state.sizes), _propose, *batch)
         moved += _apply(*batch)
     return moved
@@ -97,13 +88,13 @@ def _in_batches(
 def _choose(
     sums: np.ndarray,
     touched: np.ndarray,
-    level: Level,
+    objective: Objective,
     state: _State,
     nodes: np.ndarray,
     place: int,
 ) -> tuple[int, float]:
     """The best group for a node, and how much more weight it has to that than to its own."""
-    indptr, indices, weights = level.adjacency
+    indptr, indices, weights = objective.adjacency
     if place + 8 < len(nodes):
         prefetch(indptr, nodes[place + 8])
         prefetch(indices, indptr[nodes[place + 5]])
@@ -115,19 +106,20 @@ def _choose(
                 prefetch(state.labels, indices[entry])
             for entry in range(indptr[nodes[place + 1]], indptr[nodes[place + 1] + 1]):
                 prefetch(sums, state.labels[indices[entry]])
-                prefetch(state.volumes, state.labels[indices[entry]])
+                prefetch(state.null.masses[0], state.labels[indices[entry]])
     node = nodes[place]
-    count = gather(level.adjacency, node, state.labels, sums, touched, 0)
+    count = gather(objective.adjacency, node, state.labels, sums, touched, 0)
     home = best = state.labels[node]
-    price = state.cost * level.volumes[node]
     own = link = sums[home]
-    highest = own - price * (state.volumes[home] - level.volumes[node]) + _TIE * level.volumes[node]
+    charge = expected(objective.null, node, state.null, home)
+    itself = objective.resolution * expected(objective.null, node, objective.null, node)
+    highest = own - (charge - itself) + _TIE * (abs(own) + abs(charge))
     for position in range(count):
         group = np.uint32(touched[position])
-        gain = sums[group] - price * state.volumes[group]
-        if gain > highest:  # never the node's own group, whose volume includes the node
+        gain = sums[group] - expected(objective.null, node, state.null, group)
+        if gain > highest and group != home:
             best, highest, link = np.int32(group), gain, sums[group]
-        sums[group] = 0.0
+        sums[group] = UNSEEN
     return best, link - own
 
 
@@ -141,13 +133,13 @@ def _wake_neighbours(adjacency: Adjacency, state: _State, node: int, target: int
 
 
 @inlined
-def _relocate(state: _State, node: int, target: int, volume: float) -> bool:
+def _relocate(null: NullModel, state: _State, node: int, target: int) -> bool:
     home = state.labels[node]
     if state.keep_groups and state.sizes[home] == 1:
         return False
     state.labels[node] = target
-    state.volumes[home] -= volume
-    state.volumes[target] += volume
+    add_mass(null, node, state.null, home, -1.0)
+    add_mass(null, node, state.null, target, 1.0)
     state.sizes[home] -= 1
     state.sizes[target] += 1
     return True
@@ -155,15 +147,15 @@ def _relocate(state: _State, node: int, target: int, volume: float) -> bool:
 
 @compiled
 def _in_turn(
-    sums: np.ndarray, touched: np.ndarray, level: Level, state: _State, nodes: np.ndarray
+    sums: np.ndarray, touched: np.ndarray, objective: Objective, state: _State, nodes: np.ndarray
 ) -> int:
     moved = 0
     for place in range(len(nodes)):
         node = nodes[place]
         state.waiting[node] = False
-        target, _ = _choose(sums, touched, level, state, nodes, place)
-        if target != state.labels[node] and _relocate(state, node, target, level.volumes[node]):
-            _wake_neighbours(level.adjacency, state, node, target)
+        target, _ = _choose(sums, touched, objective, state, nodes, place)
+        if target != state.labels[node] and _relocate(objective.null, state, node, target):
+            _wake_neighbours(objective.adjacency, state, node, target)
             moved += 1
     return moved
 
@@ -174,32 +166,37 @@ def _propose(
     stop: int,
     sums: np.ndarray,
     touched: np.ndarray,
-    level: Level,
+    objective: Objective,
     state: _State,
     nodes: np.ndarray,
     targets: np.ndarray,
     advantages: np.ndarray,
 ) -> None:
     for place in range(start, stop):
-        targets[place], advantages[place] = _choose(sums, touched, level, state, nodes, place)
+        targets[place], advantages[place] = _choose(sums, touched, objective, state, nodes, place)
         if targets[place] != state.labels[nodes[place]]:
-            _wake_neighbours(level.adjacency, state, nodes[place], targets[place])
+            _wake_neighbours(objective.adjacency, state, nodes[place], targets[place])
 
 
 @compiled
 def _apply(
-    level: Level, state: _State, nodes: np.ndarray, targets: np.ndarray, advantages: np.ndarray
+    objective: Objective,
+    state: _State,
+    nodes: np.ndarray,
+    targets: np.ndarray,
+    advantages: np.ndarray,
 ) -> int:
     moved = 0
     for place in range(len(nodes)):
         node, target = nodes[place], targets[place]
-        home, volume = state.labels[node], level.volumes[node]
+        home, null = state.labels[node], objective.null
         if target == home:
             continue
-        crowding = state.volumes[target] - state.volumes[home] + volume
+        charge = expected(null, node, state.null, target) - expected(null, node, state.null, home)
+        charge += objective.resolution * expected(null, node, null, node)
         # An emptied target would only make two lone nodes swap places.
-        if state.sizes[target] and advantages[place] > state.cost * volume * crowding:
-            moved += _relocate(state, node, target, volume)
+        if state.sizes[target] and advantages[place] > charge:
+            moved += _relocate(objective.null, state, node, target)
         else:
             state.waiting[node] = True
     return moved

@@ -4,16 +4,16 @@ import numpy as np
 
 from .._blockmodel.description_length import description_length, triangle_share
 from .._blockmodel.polish import polish_many
+from .._constraints.exact_k import connected, exactly
 from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
 from .._graph.neighbours import NO_NODES
 from .._kgroups.graph_kernels import natural_r
 from .._kgroups.sparse import hartigan_sweeps
 from .._leiden.consensus import consensus
-from .._leiden.iteration import base_level, leiden_iteration
+from .._leiden.iteration import leiden_iteration
 from .._leiden.levels import Scale, coarse_and_fine
-from .._leiden.move import Level
-from .._leiden.shaping import connected, exactly
+from .._leiden.objective import Objective, modularity, modularity_score
 from .refinement import kernel_for
 from .request import Found, Request
 
@@ -36,9 +36,8 @@ def multilevel(adjacency: Adjacency, k: int | None, request: Request) -> Found:
     bare = adjacency.pattern()
     other = _by_modularity(bare, k, request)
     new, old = description_length(bare, other.labels), description_length(bare, found.labels)
-    kept = (
-        group_weights(adjacency, other.labels).modularity()
-        >= _KEPT * group_weights(adjacency, found.labels).modularity()
+    kept = modularity_score(*group_weights(adjacency, other.labels)) >= _KEPT * modularity_score(
+        *group_weights(adjacency, found.labels)
     )
     if kept and new.net > max(old.net + _GAINED * new.saving, 0):
         return other._replace(reason=f"{other.reason}; the weights added only noise")
@@ -46,16 +45,18 @@ def multilevel(adjacency: Adjacency, k: int | None, request: Request) -> Found:
 
 
 def _by_modularity(adjacency: Adjacency, k: int | None, request: Request) -> Found:
-    rng, pool, base = request.rng, request.pool, base_level(adjacency)
+    rng, pool, base = request.rng, request.pool, modularity(adjacency)
     if k is not None:
         pool.stage("coarsening")
-        scale = Scale(*exactly(base, k, request.resolution, rng, pool))
+        scale = Scale(
+            *exactly(base.at(request.resolution or 1), k, request.resolution is None, rng, pool)
+        )
         labels = finish(base, scale, k, request)
         reason = f"groups were merged to the k = {k} that was given"
     elif request.resolution is not None:
         pool.stage("coarsening")
         scale = Scale(
-            leiden_iteration(base, None, request.resolution, rng, pool), request.resolution
+            leiden_iteration(base.at(request.resolution), None, rng, pool), request.resolution
         )
         labels = _perfect(base, scale, request)
         reason = "modularity was maximised at that resolution"
@@ -64,7 +65,7 @@ def _by_modularity(adjacency: Adjacency, k: int | None, request: Request) -> Fou
     return Found(labels, "multilevel", reason, levels=(labels,), resolution=scale.resolution)
 
 
-def _at_the_better_level(base: Level, request: Request) -> Found:
+def _at_the_better_level(base: Objective, request: Request) -> Found:
     adjacency = base.adjacency
     coarse, fine, keep_fine = coarse_and_fine(base, request.rng, request.pool)
     labels = _perfect(base, fine if keep_fine else coarse, request)
@@ -86,15 +87,15 @@ def _at_the_better_level(base: Level, request: Request) -> Found:
     return Found(labels, "multilevel", reason, levels=(labels, other), resolution=1.0)
 
 
-def _perfect(base: Level, scale: Scale, request: Request) -> np.ndarray:
+def _perfect(base: Objective, scale: Scale, request: Request) -> np.ndarray:
     if not scale.settled:
-        labels = consensus(base, scale.labels, scale.resolution, request.rng, request.pool)
+        labels = consensus(base.at(scale.resolution), scale.labels, request.rng, request.pool)
         scale = scale._replace(labels=labels)
     return finish(base, scale, None, request)
 
 
 def finish(
-    base: Level, scale: Scale, k: int | None, request: Request, pinned: np.ndarray = NO_NODES
+    base: Objective, scale: Scale, k: int | None, request: Request, pinned: np.ndarray = NO_NODES
 ) -> np.ndarray:
     """K-groups if a kernel was named, then the polish; and each group ends connected.
 
@@ -113,4 +114,4 @@ def finish(
         )
     if request.polish:
         labels = polish_many(adjacency, labels, pool, keep_groups=k is not None, pinned=pinned)
-    return connected(base, labels, resolution, pool, k, pinned)
+    return connected(base.at(resolution), labels, pool, k, pinned)

@@ -12,8 +12,8 @@ from .._kgroups.graph_kernels import bethe_hessian, natural_r
 from .._kgroups.moves import MOST_SWEEPS
 from .._kgroups.sparse import hartigan_sweeps
 from .._leiden.aggregate import aggregate
-from .._leiden.iteration import base_level
 from .._leiden.merge import Merger
+from .._leiden.objective import modularity
 from .._results.summary import plural
 from .._spectral.count import BLOCK, allowing_for_density, count_above_noise, margin
 from .._spectral.eigen import Spectrum, spectrum_of
@@ -154,7 +154,7 @@ def _merge_blurred(
     if beliefs.shape[1] < 3 or not is_loopy(adjacency):
         return labels
     shared = beliefs.T.astype(np.float64) @ beliefs
-    merger = Merger(aggregate(base_level(adjacency), labels, request.pool))
+    merger = Merger(aggregate(modularity(adjacency), labels, request.pool))
 
     def wanted(one: int, other: int) -> bool:
         blur = shared[one, other] / min(shared[one, one], shared[other, other])

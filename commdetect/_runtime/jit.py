@@ -36,3 +36,8 @@ def inlined(function: Function) -> Function:
     """Compile a small helper that only other compiled functions call."""
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**_COMMON, **options)(function))
+
+
+def unjitted(function: Function) -> Function:
+    """The plain Python form of a compiled function."""
+    return cast(Function, getattr(function, "py_func", function))

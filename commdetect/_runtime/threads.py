@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .accumulator import accumulator
 from .blas import single_threaded_blas
 from .progress import progress_bar, wanted
 
@@ -138,10 +139,10 @@ class ThreadPool:
         return self.map(lambda chunk: loop(*chunk, *args), chunks)
 
     def scratch(self, size: int) -> tuple[np.ndarray, np.ndarray]:
-        """This thread's sums by group, which every loop leaves zero, and its list of groups."""
+        """This thread's accumulator, for at least `size` groups."""
         held = getattr(self._local, "scratch", None)
         if held is None or len(held[0]) < size:
-            held = self._local.scratch = (np.zeros(size), np.empty(size + 1, dtype=np.int32))
+            held = self._local.scratch = accumulator(size)
         return held
 
     def over_with_scratch(

@@ -12,8 +12,8 @@ import numpy as np
 
 from .._detect import detect
 from .._graph.graph import Graph
-from .._graph.group_weights import group_weights
 from .._graph.labels import group_count, labels_for
+from .._leiden.objective import modularity
 from .agreement import node_agreement
 
 _ROUTES = ("classic", "spectral", "multilevel")
@@ -70,7 +70,7 @@ def closest_recipe(
 def _likely(
     graph: Graph, labels: np.ndarray, route: str | None, options: dict[str, Any]
 ) -> Iterator[Recipe]:
-    if group_weights(graph._adjacency, labels).modularity() < 0 and "assortative" not in options:
+    if modularity(graph._adjacency).value(labels) < 0 and "assortative" not in options:
         yield Recipe(True, {**options, "assortative": False})
     yield Recipe(True, options)
     yield Recipe(False, options)

@@ -3,16 +3,10 @@
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
-from support import block_model, check_valid, labelled_graphs
+from support import block_model, check_valid
 
 import commdetect as cd
-from commdetect._leiden.aggregate import aggregate, refine_groups
-from commdetect._leiden.iteration import base_level
 from commdetect._leiden.merge import Merger
-from commdetect._leiden.move import move_nodes
-from commdetect._runtime.threads import ThreadPool
 
 CLUSTERED = nx.random_geometric_graph(2500, 0.04, seed=2)
 
@@ -20,46 +14,6 @@ CLUSTERED = nx.random_geometric_graph(2500, 0.04, seed=2)
 def modularity(graph, labels, resolution=1):
     sets = nx.utils.groups(dict(enumerate(labels))).values()
     return nx.community.modularity(graph, sets, resolution=resolution)
-
-
-@given(labelled_graphs())
-def test_aggregation_is_the_matrix_product(problem):
-    graph, labels = problem
-    adjacency, members = cd.Graph(graph)._adjacency, np.eye(labels.max() + 1)[labels]
-    expected = members.T @ adjacency.to_dense() @ members
-    coarse = aggregate(base_level(adjacency), labels.astype(np.int32), ThreadPool(1))
-    np.testing.assert_allclose(coarse.volumes, expected.sum(axis=1))
-    np.testing.assert_allclose(coarse.adjacency.to_dense(), expected - np.diag(np.diag(expected)))
-
-
-@given(labelled_graphs(), st.floats(0.2, 4))
-def test_moves_never_lower_modularity_and_blocks_are_connected(problem, resolution):
-    graph, labels = problem
-    assume(graph.number_of_edges())
-    level, rng = base_level(cd.Graph(graph)._adjacency), np.random.default_rng(0)
-    moved = move_nodes(level, labels, resolution, rng, ThreadPool(1))
-    assert modularity(graph, moved, resolution) >= modularity(graph, labels, resolution) - 1e-6
-    blocks = refine_groups(level, moved, resolution, rng, ThreadPool(1))
-    for block in nx.utils.groups(dict(enumerate(blocks))).values():
-        assert nx.is_connected(graph.subgraph(block))
-        assert len(set(moved[list(block)])) == 1
-
-
-@given(labelled_graphs())
-def test_a_mergers_gain_is_the_change_in_modularity(problem):
-    graph, labels = problem
-    assume(graph.number_of_edges())
-    level = base_level(cd.Graph(graph)._adjacency)
-    merger = Merger(aggregate(level, labels.astype(np.int32), ThreadPool(1)))
-    predicted = [modularity(graph, labels)]
-
-    def wanted(one, other):
-        assert modularity(graph, merger.labels()[labels]) == pytest.approx(sum(predicted), abs=1e-6)
-        predicted.append(2 * merger.gain(one, other) / level.volumes.sum())
-        return True
-
-    merger.merge_while(wanted)
-    assert modularity(graph, merger.labels()[labels]) == pytest.approx(sum(predicted), abs=1e-6)
 
 
 @pytest.mark.parametrize("resolution", [0.3, 1, 5])

@@ -1,0 +1,99 @@
+"""What the optimiser maximises: the weight inside groups, less what a null model expects there.
+
+An objective is data. To add one, write a function like `modularity`. No other module knows how a
+null model forms its expectation.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._graph.adjacency import Adjacency
+from .._graph.group_weights import group_weights
+from .._runtime.jit import inlined, unjitted
+
+
+class NullModel(NamedTuple):
+    """Expects the weight Σ rates[a][b] · masses[a][i] · masses[b][j] between nodes i and j.
+
+    Each nonzero rate is one term: a pair of node vectors and its factor. The rates are symmetric.
+    Masses add up over sets of nodes, so the same formula serves for groups. Tuples, whose length
+    numba knows, let it unroll the sum.
+    """
+
+    masses: tuple[np.ndarray, ...]
+    rates: tuple[tuple[float, ...], ...]
+
+    def merged(self, labels: np.ndarray) -> "NullModel":
+        """The model with one node for each group."""
+        return self._replace(masses=tuple(np.bincount(labels, mass) for mass in self.masses))
+
+    def scaled(self, factor: float) -> "NullModel":
+        return self._replace(
+            rates=tuple(tuple(float(factor * r) for r in row) for row in self.rates)
+        )
+
+    def within(self) -> np.ndarray:
+        """The weight that each node expects with itself: for a group, inside it."""
+        return np.einsum("ai,ab,bi->i", self.masses, self.rates, self.masses)
+
+    def between(self, first: Any, second: Any) -> Any:
+        """The weight expected between two nodes, or between arrays of them, which broadcast."""
+        return unjitted(expected)(self, first, self, second)
+
+
+@inlined
+def expected(nodes: NullModel, node: int, groups: NullModel, group: int | np.uint32) -> float:
+    """The weight expected between a node and a group, at the rates of `groups`."""
+    total = 0.0
+    for a in range(len(groups.rates)):
+        for b in range(len(groups.rates)):
+            total = total + groups.rates[a][b] * nodes.masses[a][node] * groups.masses[b][group]
+    return total
+
+
+@inlined
+def add_mass(nodes: NullModel, node: int, groups: NullModel, group: int, sign: float) -> None:
+    """Put a node's masses into a group or, with sign −1, take them out."""
+    for a in range(len(groups.masses)):
+        groups.masses[a][group] += sign * nodes.masses[a][node]
+
+
+class Objective(NamedTuple):
+    """A graph, whose nodes may stand for sets of nodes, and the null model to compare it with."""
+
+    adjacency: Adjacency
+    null: NullModel
+    resolution: float = 1.0  # multiplies the null model
+
+    def at(self, resolution: float) -> "Objective":
+        return self._replace(resolution=float(resolution))
+
+    def of_groups(self, labels: np.ndarray) -> NullModel:
+        """What the objective charges for putting groups together."""
+        return self.null.merged(labels).scaled(self.resolution)
+
+    def value(self, labels: np.ndarray) -> float:
+        """Summed over ordered pairs of nodes, so that each edge counts twice."""
+        inside = group_weights(self.adjacency, labels).inside
+        return float(inside.sum() - self.of_groups(labels).within().sum())
+
+
+def configuration_model(strengths: np.ndarray) -> NullModel:
+    """Edge ends paired at random: nodes i and j expect s[i] · s[j] / Σs."""
+    return NullModel((strengths,), ((float(1 / (strengths.sum() or 1.0)),),))
+
+
+def modularity(adjacency: Adjacency, resolution: float = 1.0) -> Objective:
+    """Newman and Girvan's modularity, times the total weight."""
+    return Objective(adjacency, configuration_model(adjacency.strengths()), float(resolution))
+
+
+def modularity_score(inside: np.ndarray, volume: np.ndarray, resolution: float = 1.0) -> float:
+    """Modularity from the weight inside each group and at its nodes; 0 without edges."""
+    total = volume.sum()
+    if total == 0:
+        return 0.0
+    return float(
+        inside.sum() / total - resolution * configuration_model(volume / total).within().sum()
+    )
