@@ -6,6 +6,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import commdetect
@@ -67,6 +68,17 @@ def test_imports_point_one_way():
         if layer_of(target) > layer_of(module)
     ]
     assert wrong == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """A package may import its own parts, and they it."""
+    imports = nx.DiGraph(
+        (module, target)
+        for module, path in MODULES.items()
+        for target in imports_of(path)
+        if not module.startswith(f"{target}.")
+    )
+    assert list(nx.simple_cycles(imports)) == []
 
 
 def test_the_public_modules():

@@ -143,7 +143,9 @@ def _deliver(arguments: argparse.Namespace, study: "Study") -> None:
         from ..studies._curves import picture
 
         kind = outputs.kind_of(arguments.plot, "--plot", outputs.PICTURE_KINDS)
-        outputs.write(arguments.plot, picture(study, kind), arguments.quiet)
+        outputs.write(
+            arguments.plot, picture(study._design, study._outcomes, kind), arguments.quiet
+        )
     emit([_as_csv(study) if arguments.output == "-" else f"{study}\n"])
     if len(study._errors()) == len(study):
         raise ValueError("every trial failed")

@@ -5,6 +5,7 @@ detection may, and its OpenMP threads neither survive a fork nor give the same s
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,19 +21,61 @@ _SAMPLE_PER_GROUP, _LEAST_SAMPLE = 400, 10_000
 _TILE = 256  # points whose coordinates stay in the cache while every centre visits them
 
 
+def draws_per_centre(k: int) -> int:
+    return 2 + int(math.log(k))
+
+
+def kmeans_plus_plus(
+    squared_distances: Callable[[np.ndarray], np.ndarray], weights: np.ndarray, draws: np.ndarray
+) -> np.ndarray:
+    """The points that start as centres, a row for each of several runs, in any space.
+
+    Each centre is the best of a few points drawn by weight times squared distance to the nearest
+    centre so far. `draws` are uniform numbers, by run, centre and attempt. `squared_distances`
+    gives a row for each of some points, to all points.
+    """
+    runs, k, _ = draws.shape
+    centres, run = np.empty((runs, k), dtype=np.int64), np.arange(runs)
+    nearest = np.ones((runs, len(weights)), dtype=weights.dtype)
+    for group in range(k):
+        chances = weights * np.maximum(nearest, 0)
+        chances[run[:, None], centres[:, :group]] = 0
+        for spent in np.flatnonzero(~chances.any(axis=1)):  # every point lies on a centre
+            chances[spent] = weights * ~np.isin(np.arange(len(weights)), centres[spent, :group])
+        totals = chances.cumsum(axis=1, dtype=np.float64)
+        targets = draws[:, group, : None if group else 1] * totals[:, -1:]
+        drawn = np.array(
+            [row.searchsorted(at, "right") for row, at in zip(totals, targets, strict=True)]
+        )
+        outcomes = squared_distances(drawn.ravel()).reshape(*drawn.shape, -1)
+        if group:
+            np.minimum(outcomes, nearest[:, None], out=outcomes)
+        best = (outcomes @ weights).argmin(axis=1)
+        centres[:, group], nearest = drawn[run, best], outcomes[run, best]
+    return centres
+
+
 def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, pool: ThreadPool) -> np.ndarray:
     """Labels of exactly k groups, the best of several runs from greedy k-means++ starts."""
     n, dimension = points.shape
     size = max(_LEAST_SAMPLE, _SAMPLE_PER_GROUP * k)
     sample = points if n <= size else points[np.sort(rng.choice(n, size, replace=False))]
     columns = np.array(sample.T, dtype=np.float32, order="C")
-    draws = rng.random((RESTARTS, k, 2 + int(math.log(k))))
+    draws = rng.random((RESTARTS, k, draws_per_centre(k)))
+    norms = np.einsum("ij,ij->j", columns, columns)
+
+    def squared_distances(chosen: np.ndarray) -> np.ndarray:
+        result = (-2 * columns[:, chosen].T) @ columns
+        result += norms
+        result += norms[chosen, None]
+        return result
+
+    seeds = kmeans_plus_plus(squared_distances, np.ones(len(sample), dtype=np.float32), draws)
 
     def fit(run: int) -> tuple[float, np.ndarray]:
-        centres = np.empty((k, dimension), dtype=np.float32)
+        centres = np.ascontiguousarray(columns[:, seeds[run]].T)
         nearest, trial = np.empty((2, len(sample)), dtype=np.float32)
         labels = np.empty(len(sample), dtype=np.int32)
-        _seed(columns, draws[run], centres, nearest, trial)
         sums, cost = np.empty((k, dimension + 1)), np.inf
         for _ in range(_MOST_ITERATIONS):
             pool.step()
@@ -67,42 +110,6 @@ def _distances(
         for point in range(np.uint64(start), np.uint64(stop)):
             offset = columns[axis, point] - coordinate
             result[point] += offset * offset
-
-
-@compiled
-def _seed(
-    columns: np.ndarray,
-    draws: np.ndarray,
-    centres: np.ndarray,
-    nearest: np.ndarray,
-    trial: np.ndarray,
-) -> None:
-    """Each centre is the best of a few points drawn in proportion to their squared distance."""
-    dimension, n = columns.shape
-    cost = float(n)
-    for point in range(n):
-        nearest[point] = 1.0
-    for group in range(len(centres)):
-        best, lowest = 0, np.inf
-        for attempt in range(draws.shape[1] + 1):
-            chosen = best  # the last turn installs the winner
-            if attempt < draws.shape[1]:
-                chosen, remaining = 0, draws[group, attempt if group else 0] * cost
-                while chosen < n - 1 and remaining >= nearest[chosen]:
-                    remaining -= nearest[chosen]
-                    chosen += 1
-            for axis in range(dimension):
-                centres[group, axis] = columns[axis, chosen]
-            _distances(columns, centres[group], 0, n, trial)
-            total = 0.0
-            for point in range(n):
-                trial[point] = min(trial[point], nearest[point]) if group else trial[point]
-                total += trial[point]
-            if total < lowest:
-                best, lowest = chosen, total
-        cost = lowest
-        for point in range(n):
-            nearest[point] = trial[point]
 
 
 @compiled

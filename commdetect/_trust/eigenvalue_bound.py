@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from .._runtime.threads import ThreadPool
 from .claim import Claim
@@ -22,7 +22,7 @@ _PROBES = 4
 _LEAST_COMPONENT = (8 * RISK) ** (1 / _PROBES) / 2
 # With a million nodes, this degree puts the bound 0.5% of the spectrum's width above the guess.
 _DEGREE = 100
-_LANCZOS_STEPS = 40  # leaves an error of about the same size
+_GUESS_TOLERANCE = 3e-3  # leaves an error of about the same size
 
 
 def exact_bound(claim: Claim) -> float:
@@ -34,22 +34,18 @@ def exact_bound(claim: Claim) -> float:
 
 
 def guessed_bound(claim: Claim, rng: np.random.Generator, pool: ThreadPool) -> float:
-    """The Lanczos estimate. It is too low if anything, and at least 0."""
-    apply = _remainder(claim)
-    vector = rng.standard_normal(claim.n)
-    vector /= np.linalg.norm(vector)
-    previous = np.zeros(claim.n)
-    diagonal, beside = [], [0.0]
-    for _ in range(_LANCZOS_STEPS):
+    """ARPACK's estimate. It is too low if anything, and at least 0."""
+    remainder = _remainder(claim)
+
+    def shifted(vector: np.ndarray) -> np.ndarray:
+        """ARPACK's tolerance is relative, so move the spectrum away from zero."""
         pool.step()
-        image = apply(vector)
-        diagonal.append(float(vector @ image))
-        image -= diagonal[-1] * vector + beside[-1] * previous
-        beside.append(float(np.linalg.norm(image)))
-        if beside[-1] <= claim.rounding:
-            break
-        previous, vector = vector, image / beside[-1]
-    return max(float(linalg.eigvalsh_tridiagonal(diagonal, beside[1:-1])[-1]), 0.0)
+        return remainder(vector) + 2 * vector
+
+    operator = LinearOperator((claim.n, claim.n), shifted, dtype=np.float64)
+    start = rng.standard_normal(claim.n)
+    top = eigsh(operator, 1, which="LA", v0=start, tol=_GUESS_TOLERANCE, return_eigenvectors=False)
+    return max(float(top[0]) - 2, 0.0)
 
 
 def tested_bound(claim: Claim, guess: float, rng: np.random.Generator, pool: ThreadPool) -> float:

@@ -1,32 +1,37 @@
 """Eigenpairs of the centred, weighted Gram matrix: the relaxed problem, and a test of its sign."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
+from scipy.sparse.linalg import lobpcg
 
 from ._spaces import Space
 
-_OVERSAMPLING = 8  # spare vectors, which widen the gap that sets the rate of convergence
-# Both uses need only a few digits. Twelve Krylov blocks give them, at a cost that is known.
-_BLOCKS = 12
+_DENSE_POINTS = 300  # up to here LAPACK is as quick
+# Both uses need only a few digits. The cap on iterations bounds the cost where eigenvalues crowd.
+_TOLERANCE, _MOST_ITERATIONS = 1e-6, 30
+_SPARE = 4  # further vectors, which widen the gap that sets the rate of convergence
 # A negative eigenvalue below this share of the largest can be the rounding of a stored kernel.
 _NEGLIGIBLE = 1e-5
 
 
 def leading_coordinates(space: Space, count: int, rng: np.random.Generator) -> np.ndarray:
     """The points in the top eigenvectors, where the relaxed problem has its optimum."""
-    vectors = _ritz_pairs(space, count + _OVERSAMPLING, rng)[1]
+    vectors = _extreme_pairs(space, count + _SPARE, True, rng)[1]
     return vectors[:, -count:] / np.sqrt(space.weights)[:, None]
 
 
 def ensure_semidefinite(space: Space, rng: np.random.Generator) -> None:
     """A negative Ritz value proves that the points have no place in a Euclidean space."""
-    values = _ritz_pairs(space, _OVERSAMPLING, rng)[0]
-    scale = max(values[-1], np.abs(space.weights * space.diagonal).max())
-    if values[0] < -_NEGLIGIBLE * scale:
+    lowest = _extreme_pairs(space, _SPARE, False, rng)[0][0]
+    if lowest >= -_NEGLIGIBLE * np.abs(space.weights * space.diagonal).max():
+        return
+    highest = _extreme_pairs(space, _SPARE, True, rng)[0][-1]
+    if lowest < -_NEGLIGIBLE * highest:
         raise ValueError(
-            f"the kernel is indefinite (centred, it has eigenvalues from {values[0]:.3g} to "
-            f"{values[-1]:.3g}), so squared distances to the means can be negative and kernel "
+            f"the kernel is indefinite (centred, it has eigenvalues from {lowest:.3g} to "
+            f"{highest:.3g}), so squared distances to the means can be negative and kernel "
             "k-means need not converge. Use KernelKGroups, which needs no positive semidefinite "
             "kernel."
         )
@@ -43,22 +48,25 @@ def _centred(space: Space) -> Callable[[np.ndarray], np.ndarray]:
     return times
 
 
-def _ritz_pairs(
-    space: Space, width: int, rng: np.random.Generator
+def _extreme_pairs(
+    space: Space, count: int, largest: bool, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Block Lanczos, which finds both ends of the spectrum; exact for few points."""
+    """At least `count` Ritz pairs from one end of the spectrum, in rising order.
+
+    LOBPCG works on a block, so it finds repeated eigenvalues, which equal clusters have.
+    """
     n, times = len(space.weights), _centred(space)
-    if n <= 2 * width * _BLOCKS:
+    if n <= max(_DENSE_POINTS, 10 * count):
         return np.linalg.eigh(times(np.eye(n)))
-    basis = np.empty((n, width * _BLOCKS), order="F")
-    reduced = np.zeros((width * _BLOCKS, width * _BLOCKS))
-    block = rng.standard_normal((n, width))
-    for start in range(0, width * _BLOCKS, width):
-        earlier, stop = basis[:, :start], start + width
-        for _ in range(2):  # the second pass mends what rounding left, even of a spent block
-            block = np.linalg.qr(block - earlier @ (earlier.T @ block))[0]
-        basis[:, start:stop] = block
-        block = times(block)
-        reduced[start:stop, :stop] = block.T @ basis[:, :stop]
-    values, vectors = np.linalg.eigh(reduced, UPLO="L")
-    return values, basis @ vectors[:, -width:]
+    start = rng.standard_normal((n, count))
+    unit = np.abs(times(start)).max() or 1.0  # the tolerance is absolute
+    with warnings.catch_warnings(action="ignore"):  # it warns whenever it stops at the cap
+        values, vectors = lobpcg(
+            lambda block: times(block) / unit,
+            start,
+            largest=largest,
+            tol=_TOLERANCE,
+            maxiter=_MOST_ITERATIONS,
+        )
+    order = np.argsort(values)
+    return values[order] * unit, vectors[:, order]

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._graph.labels import compact, encode, fill_empty, group_count
 from .._runtime.threads import ThreadPool
+from .._spectral.kmeans import draws_per_centre, kmeans_plus_plus
 from ._samples import Sample
 from ._spaces import DenseSpace, LowRankSpace, Space
 from ._spectrum import leading_coordinates
@@ -26,20 +27,9 @@ def _around(space: Space, centres: np.ndarray) -> np.ndarray:
 
 
 def _plus_plus(space: Space, k: int, rng: Generator) -> np.ndarray:
-    """Greedy k-means++: of a few draws for each centre, the one that lowers the cost most."""
-    centres = _draw(space.weights, 1, rng)
-    nearest = space.squared_distances(centres)[0]
-    for _ in range(1, k):
-        chances = space.weights * np.maximum(nearest, 0)
-        chances[centres] = 0
-        if not chances.any():
-            chances = space.weights.copy()
-            chances[centres] = 0
-        draws = _draw(chances, 2 + int(np.log(k)), rng)
-        outcomes = np.minimum(nearest, space.squared_distances(draws))
-        best = (outcomes @ space.weights).argmin()
-        centres, nearest = np.append(centres, draws[best]), outcomes[best]
-    return _around(space, centres)
+    attempts = draws_per_centre(k)
+    draws = np.vstack([np.full(attempts, rng.random()), rng.random((k - 1, attempts))])
+    return _around(space, kmeans_plus_plus(space.squared_distances, space.weights, draws[None])[0])
 
 
 def _random(space: Space, k: int, rng: Generator) -> np.ndarray:

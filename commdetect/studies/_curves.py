@@ -11,8 +11,8 @@ from .._runtime.optional import require
 from ..generators._model import propensities
 from ..plot._render import render
 from ..plot._style import INK, MUTED, PALETTE, quiet_frame
-from ._design import Design
-from ._study import Cell, Estimate, Study
+from ._design import Design, Outcomes
+from ._estimates import Cell, Estimate, estimates_of
 
 Setting = dict[str, Any]
 
@@ -26,19 +26,22 @@ _LEGEND_INCHES = 1.5
 _LOG_RANGE = 30  # values that span a larger factor get a logarithmic axis
 
 
-def picture(study: Study, kind: str) -> bytes:
+def picture(design: Design, outcomes: Outcomes, kind: str) -> bytes:
     """The default plot as a file."""
-    return render(lambda ax: draw_study(study, None, None, "overlap", ax.figure), (1, 1), kind)
+    return render(
+        lambda ax: draw_study(design, outcomes, None, None, "overlap", ax.figure), (1, 1), kind
+    )
 
 
-def draw_study(study: Study, ax: Any, x: str | None, y: str, figure: Any = None) -> Any:
+def draw_study(
+    design: Design, outcomes: Outcomes, ax: Any, x: str | None, y: str, figure: Any = None
+) -> Any:
     """Draw on `ax`; without it, on new panels that fill `figure` or a new one."""
-    design = study._design
     varying = [name for name in (*_X_LABELS, "k_given") if len(getattr(design, name)) > 1]
     if x is None:
         x = next((name for name in varying if name in _X_LABELS), "snr")
     x = checks.one_of("x", x, _X_LABELS)
-    estimates = study._estimates(checks.one_of("y", y, _Y_LABELS))
+    estimates = estimates_of(design, outcomes, checks.one_of("y", y, _Y_LABELS))
     others = [name for name in Cell._fields[1:] if name != x]
     grid = product(*(getattr(design, name) for name in others))
     settings = [dict(zip(others, values, strict=True)) for values in grid]

@@ -1,38 +1,17 @@
 """The result of a study."""
 
-import math
 import os
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from .._runtime.frozen import Frozen
 from .._runtime.optional import require
 from ._design import Design, Key, Outcome, Outcomes, Point, Row, from_rows
+from ._estimates import estimates_of
 from ._results import parse
 
 COLUMNS = (*Key._fields, *Outcome._fields)
 SCORES = ("overlap", "ami", "k_found", "seconds")
-_CONFIDENCE = 0.95
-
-
-class Cell(NamedTuple):
-    """The trials of one method at one point."""
-
-    method: str
-    k_given: bool
-    n: int
-    k: int
-    degree: float
-    snr: float
-
-
-class Estimate(NamedTuple):
-    mean: float
-    margin: float  # half the width of Student's confidence interval for the mean
-    trials: int
 
 
 class Study(Frozen):
@@ -78,7 +57,7 @@ class Study(Frozen):
         """
         from ._curves import draw_study
 
-        return draw_study(self, ax, x, y)
+        return draw_study(self._design, self._outcomes, ax, x, y)
 
     def _rows(self) -> list[Row]:
         done = self._outcomes
@@ -86,15 +65,6 @@ class Study(Frozen):
 
     def _errors(self) -> list[tuple[Key, str]]:
         return sorted((key, end.error) for key, end in self._outcomes.items() if end.error)
-
-    def _estimates(self, score: str) -> dict[Cell, Estimate]:
-        """Over the trials that did not fail."""
-        values: dict[Cell, list[float]] = {}
-        for key in self._design.all_keys():
-            outcome = self._outcomes.get(key)
-            if outcome is not None and outcome.error is None:
-                values.setdefault(Cell(*key[:-1]), []).append(getattr(outcome, score))
-        return {cell: estimate(trials) for cell, trials in values.items()}
 
     def __len__(self) -> int:
         return len(self._outcomes)
@@ -105,7 +75,7 @@ class Study(Frozen):
         return f"<Study: {done} trials{f', {failed:,} failed' if failed else ''}>"
 
     def __str__(self) -> str:
-        overlaps, *others = map(self._estimates, SCORES)
+        overlaps, *others = (estimates_of(self._design, self._outcomes, s) for s in SCORES)
         table = [[*Point._fields, "method", "k_given", "trials", *SCORES]]
         for cell, (mean, margin, trials) in overlaps.items():
             ami, k_found, seconds = (estimates[cell].mean for estimates in others)
@@ -120,17 +90,6 @@ class Study(Frozen):
 
     def _load(self, state: dict[str, Any]) -> None:
         vars(self).update(_design=Design(**state["design"]), _outcomes=from_rows(state["rows"]))
-
-
-def estimate(values: Sequence[float]) -> Estimate:
-    from scipy.special import stdtrit
-
-    count = len(values)
-    if count == 1:
-        return Estimate(values[0], math.nan, 1)
-    error = np.std(values, ddof=1) / math.sqrt(count)
-    margin = stdtrit(count - 1, (1 + _CONFIDENCE) / 2) * error
-    return Estimate(float(np.mean(values)), float(margin), count)
 
 
 def study_of(design: Design, outcomes: Outcomes) -> Study:
