@@ -12,9 +12,9 @@ import numpy as np
 from common import DOCS, shared_folder, write_table
 
 import commdetect as cd
-from commdetect._stages import known_model_beliefs
 from commdetect.generators import sbm
 from commdetect.plot._style import PALETTE
+from commdetect.studies._builtin import known_model_beliefs
 
 PAGE = "accuracy.md"
 SEEDS = range(3)

@@ -34,19 +34,17 @@ _HOMES = {
     "Partition": "_results.partition",
     "certify": "_trust.certify",
     "detect": "_detect",
-    "estimate_k": "_estimate",
+    "estimate_k": "_detect",
     "read": "_io.read",
-    "refine": "_refine",
+    "refine": "_detect",
     "stability": "_trust.stability",
 }
 
 if _TYPE_CHECKING:
     from . import datasets, generators, kernels, metrics, plot, points, studies
-    from ._detect import detect
-    from ._estimate import estimate_k
+    from ._detect import detect, estimate_k, refine
     from ._graph.graph import Graph
     from ._io.read import read
-    from ._refine import refine
     from ._results.partition import Partition
     from ._trust.certify import certify
     from ._trust.stability import stability

@@ -1,20 +1,27 @@
-"""The main function."""
+"""`detect`, `refine` and `estimate_k`: checked arguments in, a result out."""
 
 from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ._constraints.constraints import Constraints
 from ._constraints.fixed import read_tags
-from ._constraints.start import inherited_numbers, read_start
-from ._graph.graph import as_graph
-from ._options import checked_kernel, method_for
-from ._pipeline import Steering, run
+from ._constraints.warm_start import inherited_numbers, read_start
+from ._graph.graph import Graph, as_graph
+from ._graph.labels import labels_for
+from ._graph.neighbours import NO_LABELS
+from ._kgroups.graph_kernels import natural_r, normalized_association
+from ._kgroups.sparse import hartigan_sweeps
+from ._leiden.objective import modularity
+from ._options import STARTS, Options, checked_kernel, method_for
 from ._results.partition import Evidence, Partition, partition_of
-from ._routes.refinement import STARTS
-from ._routes.request import Request
+from ._results.summary import plural, small_components
 from ._runtime import checks
 from ._runtime.threads import ThreadPool
+from ._spectral.classic import negative_eigenvalues
+from ._whole_graph import WholeGraph
 
 
 def detect(
@@ -46,8 +53,8 @@ def detect(
         The exact number of groups. By default it is estimated, no community spans two
         components, and a graph without structure is one community.
     method
-        ``"auto"`` counts the negative eigenvalues of the Bethe Hessian, and takes ``"spectral"``
-        for few communities or ``"multilevel"`` for many. ``"classic"`` is the published recipe.
+        ``"auto"`` finds a few candidates by the routes ``"spectral"`` and ``"multilevel"``, and
+        takes the one that describes the graph best. ``"classic"`` is the published recipe.
         An option that the method cannot honour is an error.
     weight
         The edge attribute that holds the weights, or None to count each linked pair once.
@@ -94,7 +101,7 @@ def detect(
     ----------
     França, Rizzo and Vogelstein, Kernel k-groups via Hartigan's method.
     """
-    named_start = isinstance(init, str)
+    named_start, asked_method = isinstance(init, str), method
     assortative = checks.flag("assortative", assortative)
     polish = None if polish is None else checks.flag("polish", polish)
     used = {
@@ -114,7 +121,7 @@ def detect(
         None if threads is None else checks.whole_number("threads", threads, 1),
         None if progress is None else checks.flag("progress", progress),
     )
-    request = Request(
+    options = Options(
         np.random.default_rng(checks.seed_number(seed)),
         pool,
         method,
@@ -129,14 +136,12 @@ def detect(
     graph = as_graph(graph, weight)
     n = len(graph)
     k = None if k is None else checks.whole_number("k", k, 1, n)
-    request = request._replace(kernel=None if kernel is None else checked_kernel(kernel, n))
-    if graph._resolution and method == "auto" and k is None and kernel is None and not polish:
-        request = request._replace(method="multilevel", resolution=graph._resolution, polish=False)
-        decider = f"a graph of nearest neighbours, at resolution {graph._resolution:.2g},"
+    options = options._replace(kernel=None if kernel is None else checked_kernel(kernel, n))
     start = read_start(graph.nodes, init) if used["init with a partition"] else None
-    steering = Steering(
-        None if start is None or not len(start.numbers) else start.labels,
-        None if fixed is None else read_tags(graph.nodes, fixed, k),
+    constraints = Constraints(
+        k,
+        NO_LABELS if start is None or not len(start.numbers) else start.labels,
+        NO_LABELS if fixed is None else read_tags(graph.nodes, fixed, k),
         1 if min_size is None else checks.whole_number("min_size", min_size, 1, 2**31),
     )
     if n == 0:
@@ -144,10 +149,144 @@ def detect(
         return partition_of(graph, np.empty(0, dtype=np.int32), empty)
 
     labels, evidence = pool.run(
-        lambda: run(graph._adjacency, k, request, steering), n + 2 * graph._edge_count
+        lambda: WholeGraph(graph._adjacency, options).partition(constraints),
+        n + 2 * graph._edge_count,
     )
     if decider:
         evidence = evidence._replace(reason=f"{decider} calls for this route; {evidence.reason}")
-    return partition_of(
+    found = partition_of(
         graph, labels, evidence, None if start is None else inherited_numbers(start, labels)
     )
+    if fixed is None and isinstance(options.kernel, str | None):
+        call = {
+            "method": None if asked_method == "auto" else method,
+            "kernel": options.kernel,
+            "init": init if named_start else None,
+            "assortative": None if assortative else False,
+            **{
+                "assign": assign,
+                "r": r,
+                "polish": polish,
+                "resolution": resolution,
+                "min_size": min_size,
+            },
+        }
+        vars(found)["_options"] = {name: v for name, v in call.items() if v is not None}
+    if k is None:
+        vars(found)["_advice"] = partial(
+            _advice, graph, labels, options.assortative and resolution is None
+        )
+    return found
+
+
+def _advice(graph: Graph, labels: np.ndarray, wanted: bool) -> str:
+    """What to try after a result of one community; otherwise nothing."""
+    if (
+        not wanted
+        or np.count_nonzero(np.bincount(labels) > 2) < 1
+        or (~small_components(graph, labels)).sum() != 1
+    ):
+        return ""
+    forced = detect(graph, resolution=1, progress=False)
+    if forced.k == labels.max() + 1:
+        return ". Modularity cannot cut it either; give k to force a cut"
+    others = "assortative=False" + " or weight=None" * graph._adjacency.weighted
+    return (
+        f". A forced cut, with resolution=1, reaches modularity {forced.modularity:.3f} in "
+        f"{plural(forced.k, 'group')}, but modularity cuts noise too. Try that or a given k, and "
+        f"test the result with stability(); or try {others}"
+    )
+
+
+def refine(
+    graph: Any, labels: Any, *, kernel: Any = None, weight: Hashable | None = "weight"
+) -> Partition:
+    """Improve anyone's partition by kernel k-groups.
+
+    Nodes move one at a time while that raises the sum over groups of Q/s (see
+    `commdetect.kernels`). No group is emptied.
+
+    Parameters
+    ----------
+    labels
+        A sequence in node order, a mapping from node to label, a list of sets or a `Partition`.
+    kernel
+        ``"bethe_hessian"``, ``"ratio_association"``, ``"normalized_association"`` or a
+        `commdetect.kernels.Kernel`; then no improving move remains at the end. The default is the
+        normalised association, and makes no move that lowers modularity.
+
+    Returns
+    -------
+    Partition
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> refine(nx.barbell_graph(4, 0), [0, 0, 0, 1, 1, 1, 1, 1]).labels.tolist()
+    [0, 0, 0, 0, 1, 1, 1, 1]
+    """
+    graph, pool = as_graph(graph, weight), ThreadPool(progress=None)
+    adjacency, start = graph._adjacency, labels_for(graph.nodes, labels)
+    options = Options(
+        np.random.default_rng(0),
+        pool,
+        kernel=None if kernel is None else checked_kernel(kernel, len(graph)),
+    )
+
+    def job() -> np.ndarray:
+        pool.stage("k-groups")
+        if options.kernel is None:
+            return hartigan_sweeps(
+                normalized_association(adjacency), start, pool, guard=modularity(adjacency)
+            )
+        r = natural_r(adjacency.pattern(), pool) if options.kernel == "bethe_hessian" else 1.0
+        return hartigan_sweeps(options.kernel_on(adjacency, r), start, pool)
+
+    evidence = Evidence("refine", "kernel k-groups went on from the given labels")
+    return partition_of(graph, pool.run(job, len(adjacency.indices)), evidence)
+
+
+def estimate_k(
+    graph: Any,
+    *,
+    r: float | None = None,
+    weight: Hashable | None = "weight",
+    assortative: bool = True,
+) -> int:
+    """Count the negative eigenvalues of the Bethe Hessian H(r) = (r² − 1)I − rA + D; at least 1.
+
+    Parameters
+    ----------
+    r
+        With a value, every negative eigenvalue of H(r) counts. By default each component has its
+        own r, and an eigenvalue must lie further from zero than noise would put it. Triangles and
+        hubs are allowed for as in ``detect(method="spectral")``. Trees and single cycles count 0.
+    assortative
+        With False, count for H(−r) and add 1: the number of disassortative groups.
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> estimate_k(nx.karate_club_graph())
+    2
+    """
+    r = None if r is None else checks.hessian_parameter(r)
+    pool, assortative = ThreadPool(progress=None), checks.flag("assortative", assortative)
+    options = Options(np.random.default_rng(0), pool, "spectral", assortative=assortative)
+    adjacency = as_graph(graph, weight)._adjacency
+    if not adjacency.n:
+        return 1
+
+    def job() -> int:
+        pool.stage("counting")
+        return (
+            WholeGraph(adjacency, options).count()
+            if r is None
+            else negative_eigenvalues(adjacency, r, options)
+        )
+
+    return max(pool.run(job, len(adjacency.indices)) + (not assortative), 1)

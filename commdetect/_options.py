@@ -1,15 +1,25 @@
 """The options of `detect`: their values, and which method can honour which."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from scipy import sparse
 
+from ._graph.adjacency import Adjacency
+from ._kgroups.graph_kernels import KERNELS, named_kernel
 from ._kgroups.sparse import SparseKernel
-from ._routes.refinement import KERNELS
 from ._runtime import checks
+from ._runtime.threads import ThreadPool
 from .kernels import Kernel
 
 METHODS = ("auto", "spectral", "multilevel", "classic")
+# Each named start, and the kernel whose eigenvectors it takes.
+STARTS = {
+    "bethe_hessian": "bethe_hessian",
+    "adjacency": "ratio_association",
+    "laplacian": "normalized_association",
+    "random": "",
+}
 _SPECTRAL = ("spectral", "classic")
 # The methods that honour each option, the one that "auto" then takes first.
 _HONOURED_BY = {
@@ -31,6 +41,36 @@ _EXCLUSIVE = {
     ("assign", "init='random'"): "a random start leaves no embedding to assign",
     ("assortative=False", "min_size"): "small groups are merged along their edges",
 }
+
+
+class Options(NamedTuple):
+    """The checked options of one call."""
+
+    rng: np.random.Generator
+    pool: ThreadPool
+    method: str = "auto"
+    kernel: str | SparseKernel | None = None
+    start: str = "bethe_hessian"
+    assign: str = "kmeans"
+    r: float | None = None
+    polish: bool = True
+    resolution: float | None = None
+    assortative: bool = True
+
+    @property
+    def names_the_matrix(self) -> bool:
+        """Whether the caller has said which modularity or Bethe Hessian to use."""
+        return self.resolution is not None or self.r is not None
+
+    def kernel_on(self, adjacency: Adjacency, r: float, name: str | None = None) -> SparseKernel:
+        """The kernel of that name, or else the caller's, or else the Bethe Hessian."""
+        kernel = name or self.kernel or "bethe_hessian"
+        if isinstance(kernel, SparseKernel):
+            return kernel
+        published = self.method == "classic"  # that recipe has unit node weights
+        return named_kernel(
+            adjacency, kernel, r, degree_weighted=not published, assortative=self.assortative
+        )
 
 
 def method_for(method: Any, used: dict[str, bool]) -> tuple[str, str]:

@@ -1,77 +1,99 @@
-"""The steps of one detection, from the links to the labels."""
+"""The method on one connected graph: graph, kernel, count, start, k-groups, polish, choose."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from ._constraints.fixed import pin
-from ._constraints.sizes import enforce_min_size
-from ._constraints.warm import completed, warm_with_k_free, warm_with_k_given
+from ._blockmodel.polish import polish_few, polish_many
+from ._constraints.constraints import Constraints
 from ._graph.adjacency import Adjacency
-from ._graph.components import Components
-from ._graph.labels import UNLABELLED, compact
+from ._kgroups.graph_kernels import bethe_hessian, normalized_association
+from ._kgroups.moves import MOST_SWEEPS
 from ._kgroups.sparse import hartigan_sweeps
-from ._results.partition import Evidence
-from ._routes.assembly import Assembly
-from ._routes.classic import classic, classic_r
-from ._routes.refinement import kernel_for
-from ._routes.request import Request
-from ._routes.whole import with_k_free, with_k_given
+from ._leiden.connected import connected
+from ._leiden.objective import modularity
+from ._options import Options
+from ._results.candidate import Candidate
+from ._selection.choose import choose, scored
+from ._selection.levels import multilevel_starts, with_both_levels
+from ._selection.plan import attempts
+from ._selection.seams import merged_along_seams, widest_gap
+from ._selection.views import Survey, View
+from ._spectral.start import count_groups, hessian_kernel, spectral_start
 
 
-class Steering(NamedTuple):
-    start: np.ndarray | None
-    tags: np.ndarray | None
-    min_size: int
+def find_communities(
+    adjacency: Adjacency, constraints: Constraints, options: Options, share: float
+) -> Candidate:
+    """Partition a connected graph, which has `share` of the whole graph's weight."""
+    graph, k = Survey(adjacency, options.pool), constraints.k
+    candidates: list[Candidate] = []
+    for route, view, most in attempts(graph, k, candidates, options):
+        if route == "spectral":
+            kernel = hessian_kernel(view, k, options)
+            count = None if k else count_groups(view, kernel, most, constraints, options)
+            starts = [spectral_start(view, kernel, count, most, constraints, options)]
+        elif route == "multilevel":
+            starts = multilevel_starts(view, constraints, options)
+        else:
+            starts = [widest_gap(graph, options)[0]]
+        for start in starts:
+            refined = k_groups(view, start, constraints, options)
+            polished = polish(view, refined, constraints, options)
+            candidates.append(scored(view, polished, options))
+    best = with_both_levels(choose(graph, candidates, k, options), candidates)
+
+    if k or options.r or options.method == "multilevel" or not options.assortative:
+        return best
+    merged = merged_along_seams(graph, best, share, options)
+    if merged is best:
+        return best
+    view = View(graph, weights=best.weights)
+    return polish(view, k_groups(view, merged, constraints, options), constraints, options)
 
 
-def run(
-    adjacency: Adjacency, k: int | None, request: Request, steering: Steering
-) -> tuple[np.ndarray, Evidence]:
-    start, tags, min_size = steering
-    if request.method == "classic":
-        return _classic(adjacency, k, request, start)
-    request.pool.stage("components")
-    components = Components(adjacency, request.pool)
-    assembly = _unconstrained(adjacency, components, k, request, steering)
-    tags = np.full(adjacency.n, UNLABELLED, dtype=np.int8) if tags is None else tags
-    if tags.max() >= 0:
-        pin(adjacency, assembly, tags, k, request)
-    if min_size > 1:
-        assembly.labels = compact(
-            enforce_min_size(
-                adjacency, components, assembly.labels, min_size, k, tags >= 0, request
-            )
+def k_groups(view: View, found: Candidate, constraints: Constraints, options: Options) -> Candidate:
+    """Hartigan's moves on the caller's kernel, or else on the Bethe Hessian at the start's own r.
+
+    A start without eigenvectors takes r = 1, which is the normalised association, and makes no
+    move that lowers its modularity. At the larger r of the count, k-groups would gain by throwing
+    nodes of low degree into one large group.
+    """
+    if found.k == 1:
+        return found
+    options.pool.stage("k-groups")
+    guard = None
+    if options.kernel is not None:
+        kernel = options.kernel_on(view.graph.adjacency, found.r or view.graph.plain_r)
+    elif found.r is not None:
+        kernel = bethe_hessian(
+            view.adjacency, found.r, view.discount, assortative=options.assortative
         )
-    return assembly.close_gaps(), assembly.evidence()
+    else:
+        kernel = normalized_association(view.discounted(), options.assortative)
+        guard = modularity(kernel.adjacency, found.resolution) if options.assortative else None
+    # The polish makes the last few moves moot, and so does a kernel that nobody asked for.
+    exact = not options.polish and (options.kernel is not None or found.method == "spectral")
+    labels = hartigan_sweeps(
+        kernel,
+        found.labels,
+        options.pool,
+        pinned=constraints.pinned,
+        linked_only=found.method == "multilevel",
+        guard=guard,
+        rounds=MOST_SWEEPS if exact else 1,
+    )
+    return found._replace(labels=labels)
 
 
-def _unconstrained(
-    adjacency: Adjacency,
-    components: Components,
-    k: int | None,
-    request: Request,
-    steering: Steering,
-) -> Assembly:
-    if steering.start is None:
-        return (
-            with_k_free(components, request)
-            if k is None
-            else with_k_given(components, k, request, steering.min_size)
-        )
-    if k is None:
-        return warm_with_k_free(components, steering.start, request)
-    return warm_with_k_given(adjacency, components, steering.start, k, request)
-
-
-def _classic(
-    adjacency: Adjacency, k: int | None, request: Request, start: np.ndarray | None
-) -> tuple[np.ndarray, Evidence]:
-    if start is None:
-        found = classic(adjacency, k, request)
-        return found.labels, Evidence("classic", found.reason, found.eigenvalues)
-    labels = completed(adjacency, Components(adjacency, request.pool), start, k, request)
-    kernel = kernel_for(adjacency, request.kernel, classic_r(adjacency, request), request)
-    return hartigan_sweeps(kernel, labels, request.pool), Evidence(
-        "classic", "it went on from the start partition"
+def polish(view: View, found: Candidate, constraints: Constraints, options: Options) -> Candidate:
+    """Belief propagation. On the multilevel route, each group also ends connected."""
+    labels, beliefs, pool = found.labels, None, options.pool
+    if found.k == 1:
+        return found
+    if found.method == "spectral":
+        if options.polish:
+            labels, beliefs = polish_few(view, labels, constraints, pool)
+        return found._replace(labels=labels, beliefs=beliefs)
+    if options.polish:
+        labels = polish_many(view.adjacency, labels, constraints, pool)
+    objective = modularity(view.adjacency, found.resolution)
+    return found._replace(
+        labels=connected(objective, labels, pool, constraints.k, constraints.pinned)
     )

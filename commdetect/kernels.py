@@ -118,7 +118,7 @@ def bethe_hessian(
     """
     adjacency, pool = as_graph(graph, weight)._adjacency, ThreadPool()
     r = (
-        pool.run(lambda: graph_kernels.natural_r(adjacency, pool))
+        pool.run(lambda: graph_kernels.natural_r(adjacency.pattern(), pool))
         if r is None
         else checks.hessian_parameter(r)
     )

@@ -1,1 +1,1 @@
-"""The last stage: soft assignments under a fitted block model."""
+"""The stochastic block model: belief propagation, and description length."""

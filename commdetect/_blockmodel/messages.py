@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._graph.adjacency import Adjacency
+from .._graph.adjacency import NO_WEIGHTS, Adjacency
 from .._graph.neighbours import colouring
 from .._runtime.jit import compiled
 from .._runtime.simd import prefetch
@@ -31,6 +31,7 @@ class Wiring(NamedTuple):
     indptr: np.ndarray
     slots: np.ndarray  # the edge of each entry
     kinds: np.ndarray  # uint8, the weight class of each edge; empty if there is one class
+    discount: np.ndarray  # the chance that an edge follows the groups at all; empty if it is 1
 
 
 class Model(NamedTuple):
@@ -38,6 +39,7 @@ class Model(NamedTuple):
 
     log_prior: np.ndarray
     affinity: np.ndarray
+    flat: np.ndarray  # by class, the affinity of an edge that does not follow the groups
     planted: bool  # all entries off the diagonal are equal, so an edge costs k and not k²
 
 
@@ -69,15 +71,21 @@ def schedule(adjacency: Adjacency) -> tuple[np.ndarray, list[list[Span]]]:
     return order, batches
 
 
-def wire(adjacency: Adjacency, order: np.ndarray, kinds: np.ndarray) -> tuple[Wiring, np.ndarray]:
+def wire(
+    adjacency: Adjacency,
+    order: np.ndarray,
+    kinds: np.ndarray = NO_KINDS,
+    discount: np.ndarray = NO_WEIGHTS,
+) -> tuple[Wiring, np.ndarray]:
     """The wiring, and for each edge the end that is visited last, which speaks first."""
     edges = len(adjacency.indices) // 2
     place = np.empty(adjacency.n, dtype=np.int32)
     place[order] = np.arange(adjacency.n, dtype=np.int32)
     indptr = np.concatenate([[0], np.cumsum(adjacency.degrees()[order])])
     slots, senders = np.empty(2 * edges, dtype=np.int32), np.empty(edges, dtype=np.int32)
-    wiring = Wiring(indptr, slots, np.empty(edges if kinds.size else 0, dtype=np.uint8))
-    _number_edges(adjacency, order, place, kinds, indptr.copy(), wiring, senders)
+    by_edge = (np.empty(edges if each.size else 0, each.dtype) for each in (kinds, discount))
+    wiring = Wiring(indptr, slots, *by_edge)
+    _number_edges(adjacency, order, place, kinds, discount, indptr.copy(), wiring, senders)
     return wiring, senders
 
 
@@ -87,6 +95,7 @@ def _number_edges(
     order: np.ndarray,
     place: np.ndarray,
     kinds: np.ndarray,
+    discount: np.ndarray,
     cursor: np.ndarray,
     wiring: Wiring,
     senders: np.ndarray,
@@ -101,6 +110,8 @@ def _number_edges(
                 cursor[early] += 1
                 if kinds.size:
                     wiring.kinds[edge] = kinds[entry]
+                if discount.size:
+                    wiring.discount[edge] = discount[entry]
                 edge += 1
     # A pass of its own, so that these scattered writes can be prefetched.
     for slot in range(edge):
@@ -131,7 +142,7 @@ def sweep(
     collects the expected edges between groups, still to be multiplied by the affinity, and
     `totals` the changes in the expected size and volume of each group.
     """
-    indptr, slots, kinds = wiring
+    indptr, slots, kinds, discount = wiring
     messages, beliefs, affinity = state.messages, state.beliefs, model.affinity
     k = np.uint64(len(field))
     product, logarithm, cavity = work[0], work[1], work[2]
@@ -147,18 +158,20 @@ def sweep(
             prefetch(messages, slots[ahead] * len(field))
             edge = np.uint32(slots[entry])
             kind = kinds[edge] if kinds.size else np.uint8(0)
+            heed = discount[edge] if discount.size else 1.0
+            unheeded = (1.0 - heed) * model.flat[kind]
             if model.planted:
                 outer = affinity[kind, 0, 1]
                 for a in range(k):
                     factor = outer + (affinity[kind, a, a] - outer) * messages[edge, a]
-                    factors[place, a] = factor = max(factor, _FLOOR)
+                    factors[place, a] = factor = max(unheeded + heed * factor, _FLOOR)
                     product[a] *= factor
             else:
                 for a in range(k):
                     factor = _FLOOR
                     for b in range(k):
                         factor += affinity[kind, a, b] * messages[edge, b]
-                    factors[place, a] = factor
+                    factors[place, a] = factor = unheeded + heed * factor
                     product[a] *= factor
             if np.int64(place) % _FLUSH == _FLUSH - 1:
                 for a in range(k):
@@ -194,14 +207,15 @@ def sweep(
             for a in range(k):
                 cavity[a] = product[a] / factors[place, a]
                 total += cavity[a]
+            heed = discount[edge] if discount.size else 1.0
             if model.planted:
-                pairs[kind, 0, 1] += 1.0
+                pairs[kind, 0, 1] += 1.0 - (1.0 - heed) * model.flat[kind] * total
                 for a in range(k):
-                    pairs[kind, a, a] += cavity[a] * messages[edge, a]
+                    pairs[kind, a, a] += heed * cavity[a] * messages[edge, a]
             else:
                 for a in range(k):
                     for b in range(k):
-                        pairs[kind, a, b] += cavity[a] * messages[edge, b]
+                        pairs[kind, a, b] += heed * cavity[a] * messages[edge, b]
             if state.density:
                 # The absent edges take back this share of the echo that the division removes.
                 mean = total = 0.0

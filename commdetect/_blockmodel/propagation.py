@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._graph.adjacency import Adjacency
+from .._graph.adjacency import NO_WEIGHTS, Adjacency
 from .._graph.labels import group_count
 from .._graph.neighbours import NO_LABELS, NO_NODES
 from .._leiden.objective import configuration_model
@@ -41,17 +41,20 @@ class Propagation:
         pool: ThreadPool,
         *,
         pinned: np.ndarray = NO_NODES,
+        discount: np.ndarray = NO_WEIGHTS,
         propensity: np.ndarray | None = None,
         density: float = 0.0,
     ) -> None:
         self._team, self.k = pool, group_count(labels)
         self._order, self._batches = schedule(adjacency)
         kinds, self._classes = _weight_classes(adjacency, self.k)
-        self._wiring, senders = wire(adjacency, self._order, kinds)
+        self._wiring, senders = wire(adjacency, self._order, kinds, discount)
         labels = labels[self._order]
         certain = np.eye(self.k, dtype=np.float32)
         degrees = np.diff(self._wiring.indptr)
-        theta = degrees.astype(np.float64) if propensity is None else propensity[self._order]
+        if propensity is None:
+            propensity = adjacency.pattern().scaled(discount).strengths()
+        theta = propensity[self._order]
         spoken = labels[senders]
         pinned = (
             np.where(pinned[self._order], labels, -1).astype(np.int32) if pinned.size else NO_LABELS
@@ -69,7 +72,7 @@ class Propagation:
 
     def _count_edges(self, labels: np.ndarray, spoken: np.ndarray) -> np.ndarray:
         """Entries by class and pair of groups, for the start partition."""
-        indptr, slots, kinds = self._wiring
+        indptr, slots, kinds, discount = self._wiring
         shape = (self._classes, self.k, self.k)
         counts = np.zeros(np.prod(shape))
         for start, stop in spans(len(labels)):
@@ -77,12 +80,12 @@ class Propagation:
             heard = np.repeat(labels[start:stop], np.diff(indptr[start : stop + 1]))
             cells = heard * self.k + spoken[edges]
             cells = cells + kinds[edges].astype(np.int64) * self.k**2 if kinds.size else cells
-            counts += np.bincount(cells, minlength=len(counts))
+            counts += np.bincount(cells, discount[edges] if discount.size else None, len(counts))
         # Each edge was met twice: once by its listener, and once on the diagonal by its speaker.
         pairs = counts.reshape(shape)
-        for kind in range(self._classes):
-            own = spoken[kinds == kind] if kinds.size else spoken
-            pairs[kind] -= np.diag(np.bincount(own, minlength=self.k))
+        own = spoken + kinds.astype(np.int64) * self.k if kinds.size else spoken
+        spoken_counts = np.bincount(own, discount if discount.size else None, shape[0] * self.k)
+        pairs = pairs - spoken_counts.reshape(-1, self.k, 1) * np.eye(self.k)
         return pairs + pairs.transpose(0, 2, 1)
 
     def _expected(self) -> np.ndarray:
@@ -95,13 +98,14 @@ class Propagation:
         sizes = np.maximum(self._totals[0], 1e-9)
         expected = self._expected()
         affinity = (self.edge_counts + 0.5) / (expected + 0.5)
+        flat = self.edge_counts.sum(axis=(1, 2)) / expected.sum()
         if planted:
             between = ~np.eye(self.k, dtype=bool)
             outer = (self.edge_counts[:, between].sum(axis=1) + 0.5) / (
                 expected[between].sum() + 0.5
             )
             affinity[:, between] = outer[:, None]
-        return Model(np.log(sizes / sizes.sum()), affinity, planted)
+        return Model(np.log(sizes / sizes.sum()), affinity, flat, planted)
 
     def _looks_planted(self) -> bool:
         """Whether one density between groups explains the start partition's edges."""
@@ -177,7 +181,10 @@ def known_model(
     )
     planted = np.ptp(affinity[~np.eye(len(present), dtype=bool)]) == 0
     model = Model(
-        np.log(np.maximum(present, 1e-9) / adjacency.n), affinity[None].copy(), bool(planted)
+        np.log(np.maximum(present, 1e-9) / adjacency.n),
+        affinity[None].copy(),
+        np.ones(1),
+        bool(planted),
     )
     for _ in range(5 * _MOST_SWEEPS):
         if propagation.step(model) < _SETTLED / 5:

@@ -17,7 +17,7 @@ from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import ThreadPool
-from .messages import NO_KINDS, Wiring, schedule, wire
+from .messages import Wiring, schedule, wire
 
 # Boundaries settle within a few sweeps. Later ones mostly let the model drift, which helps only
 # where it is exactly true.
@@ -50,7 +50,7 @@ def top_two_propagation(
     k, nodes = group_count(labels), np.flatnonzero(free).astype(np.int32)
     among_free = adjacency if free.all() else adjacency.induced(nodes)
     order, batches = schedule(among_free)
-    wiring, senders = wire(among_free, order, NO_KINDS)
+    wiring, senders = wire(among_free, order)
     anchors = _Anchors(adjacency, np.where(free, np.int32(-1), labels), nodes[order])
     heard = np.zeros((len(senders), 4), dtype=np.int32)
     likeliest = np.repeat(labels[anchors.nodes], 2).reshape(-1, 2)
@@ -162,7 +162,7 @@ def _sweep(
     memory: _Memory,
 ) -> int:
     """Visit some free nodes, and return how many change their likeliest group."""
-    indptr, slots, _ = wiring
+    indptr, slots = wiring.indptr, wiring.slots
     heard, shares, likeliest, beliefs, edges_inside = memory
     changed = 0
     for node in range(start, stop):

@@ -5,6 +5,8 @@ from typing import Any
 
 from . import options
 
+VARIATIONS = ("sizes", "exponent", "hubs", "hub_share", "closure", "seed")
+
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
@@ -49,6 +51,21 @@ def add_variations(add: Any) -> None:
     """The options of the model that `sweep` has too."""
     add("--sizes", type=numbers, metavar="A,B,...", help="relative group sizes (default: equal)")
     add("--exponent", type=options.positive, metavar="X", help="power-law degrees, for X above 2")
+    add(
+        "--hubs",
+        type=options.at_least(0),
+        default=0,
+        metavar="N",
+        help="add hubs that ignore the groups",
+    )
+    add(
+        "--hub-share",
+        type=options.positive,
+        default=0.3,
+        metavar="X",
+        help="the share of nodes that a hub links to (default: %(default)s)",
+    )
+    add("--closure", type=float, default=0.0, metavar="X", help="close X triangles for each node")
     add("--seed", type=options.at_least(0), default=0, metavar="N", help="(default: 0)")
 
 
@@ -66,6 +83,6 @@ def _run(arguments: argparse.Namespace) -> None:
 
     from ..generators import sbm
 
-    names = ("n", "k", "degree", "snr", "affinity", "sizes", "exponent", "seed")
+    names = ("n", "k", "degree", "snr", "affinity", *VARIATIONS)
     graph, truth = sbm(**{name: getattr(arguments, name) for name in names})
     outputs.write_graph(arguments, graph, truth)

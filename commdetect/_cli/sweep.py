@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from . import options
-from .generate import add_variations, numbers
+from .generate import VARIATIONS, add_variations, numbers
 from .streams import emit
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def _run(arguments: argparse.Namespace) -> None:
         name: [value for part in getattr(arguments, name) for value in part]
         for name in ("n", "k", "degree", "snr")
     }
-    as_given = ("trials", "sizes", "exponent", "seed", "results", "workers")
+    as_given = ("trials", *VARIATIONS, "results", "workers")
     with _client(arguments.scheduler) as client:
         study = phase_transition(
             **grid,

@@ -1,1 +1,1 @@
-"""What the caller can impose: a start partition, pinned nodes and a least size."""
+"""What the caller can impose: exactly k groups, fixed nodes, a least size and a warm start."""

@@ -1,16 +1,20 @@
-"""Bringing a partition to an exact number of groups, and to connected ones."""
+"""Bringing a partition to an exact number of groups."""
+
+import heapq
+from collections.abc import Callable
 
 import numpy as np
 
 from .._graph.components import connected_components
-from .._graph.labels import compact, group_count
-from .._graph.neighbours import NO_NODES
+from .._graph.labels import compact, group_count, members_of
 from .._leiden.aggregate import aggregate
 from .._leiden.iteration import ascend, descend, leiden_iteration
 from .._leiden.merge import Merger
 from .._leiden.move import move_nodes
 from .._leiden.objective import Objective
 from .._runtime.threads import ThreadPool
+
+Bisect = Callable[[np.ndarray], np.ndarray]  # from some nodes to a label 0 or 1 for each
 
 
 def merge_down(objective: Objective, labels: np.ndarray, k: int, pool: ThreadPool) -> np.ndarray:
@@ -58,37 +62,29 @@ def exactly(
     return move_nodes(objective, labels, rng, pool, keep_groups=True), objective.resolution
 
 
-def connected(
-    objective: Objective,
-    labels: np.ndarray,
-    pool: ThreadPool,
-    k: int | None = None,
-    pinned: np.ndarray = NO_NODES,
+def resized(
+    objective: Objective, labels: np.ndarray, k: int, bisect: Bisect, pool: ThreadPool
 ) -> np.ndarray:
-    """Cut each group into its connected pieces, and give the strays to the neighbours that suit.
+    """Exactly k groups of any graph: merge at the least loss, or halve the largest."""
+    labels = merge_down(objective, compact(labels), k, pool)
+    if group_count(labels) > k:  # no edge joins those that remain
+        by_size = np.argsort(-np.bincount(labels), kind="stable")
+        return (np.argsort(by_size) % k).astype(np.int32)[labels]
+    return halve_largest(labels, k, bisect)
 
-    Without k, a stray stays apart if that scores better. With k, it joins a neighbour in any case.
-    Pieces that hold a pinned node stay in their group.
-    """
-    parts = connected_components(objective.adjacency, labels)
-    if len(parts.sizes) == group_count(labels):
+
+def halve_largest(labels: np.ndarray, k: int, bisect: Bisect) -> np.ndarray:
+    """Cut the largest group in two, until there are k."""
+    if group_count(labels) == k:
         return labels
-    owners = labels[parts.order[parts.starts[:-1]]]
-    is_main = np.zeros(len(owners), dtype=bool)
-    is_main[parts.labels[np.flatnonzero(pinned)]] = True
-    ranking = np.lexsort((-parts.sizes, ~is_main & (k is None), owners))
-    is_main[ranking[np.flatnonzero(np.diff(owners[ranking], prepend=-1))]] = True
-    mains = np.flatnonzero(is_main)
-    merger = Merger(aggregate(objective, parts.labels, pool))
-
-    def wanted(one: int, other: int) -> bool:
-        if (is_main[one] and is_main[other]) or (k is None and merger.gain(one, other) <= 0):
-            return False
-        is_main[one] = is_main[other] = is_main[one] or is_main[other]
-        return True
-
-    merger.merge_while(wanted, among=np.flatnonzero(~is_main))
-    merged = merger.labels()
-    numbers = np.arange(group_count(merged)) + group_count(labels)
-    numbers[merged[mains]] = owners[mains]
-    return compact(numbers[merged])[parts.labels]
+    labels, groups = labels.copy(), members_of(labels)
+    largest = sorted((-len(members), group) for group, members in enumerate(groups))
+    while len(groups) < k:
+        _, group = heapq.heappop(largest)
+        members, halves = groups[group], bisect(groups[group])
+        groups[group] = members[halves == 0]
+        groups.append(members[halves == 1])
+        labels[groups[-1]] = len(groups) - 1
+        for half in (group, len(groups) - 1):
+            heapq.heappush(largest, (-len(groups[half]), half))
+    return labels

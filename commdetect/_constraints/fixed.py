@@ -1,4 +1,4 @@
-"""Pinned nodes: the same tag means the same group, and different tags different groups."""
+"""Fixed nodes: the same tag means the same group, and different tags different groups."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -9,7 +9,6 @@ from .._graph.adjacency import Adjacency
 from .._graph.labels import (
     UNLABELLED,
     best_matching,
-    compact,
     contingency,
     encode,
     fill_empty,
@@ -17,9 +16,6 @@ from .._graph.labels import (
 )
 from .._graph.neighbours import nearest_labels
 from .._results.summary import plural
-from .._routes.assembly import Assembly
-from .._routes.request import Request
-from .warm import refine_component
 
 
 def read_tags(nodes: Sequence[Hashable], fixed: Any, k: int | None) -> np.ndarray:
@@ -41,32 +37,13 @@ def read_tags(nodes: Sequence[Hashable], fixed: Any, k: int | None) -> np.ndarra
     return tags
 
 
-def pin(
-    adjacency: Adjacency, assembly: Assembly, tags: np.ndarray, k: int | None, request: Request
-) -> None:
-    """Give each tag a group, move the pinned nodes there, and let the free nodes adjust."""
-    pieces, pinned, before = assembly.components, tags >= 0, assembly.labels
-    labels = _claim_groups(adjacency, before, tags, k)
-    if k is not None:
-        fill_empty(labels, k, np.where(pinned, -np.inf, -adjacency.degrees()))
-    component_of = pieces.spread(np.arange(len(pieces)))
-    touched = np.unique(component_of[pinned | (labels != before)])
-    assembly.labels = labels
-    assembly.guessed = assembly.guessed[~np.isin(component_of[assembly.guessed], touched)]
-    for piece in touched[pieces.sizes[touched] > 2].tolist():
-        like = assembly.found.get(piece) or assembly.found[0]._replace(r=None, levels=())
-        refine_component(assembly, piece, like, request, pinned)
-    assembly.labels = compact(assembly.labels)
-    lead = assembly.found[0]
-    assembly.found[0] = lead._replace(
-        reason=f"{lead.reason}; {plural(int(pinned.sum()), 'node')} fixed"
-    )
-
-
-def _claim_groups(
+def claim_groups(
     adjacency: Adjacency, labels: np.ndarray, tags: np.ndarray, k: int | None
 ) -> np.ndarray:
-    """Each tag takes the group that holds most of its nodes, if no other tag has more right."""
+    """Give each tag a group, and move its nodes there.
+
+    Tags and groups are matched so that as many fixed nodes as possible stay where they are.
+    """
     pinned, labels = tags >= 0, labels.copy()
     homes = np.full(group_count(tags), UNLABELLED)
     matched, groups = best_matching(contingency(tags[pinned], labels[pinned]))
@@ -81,4 +58,6 @@ def _claim_groups(
         nearest = nearest_labels(adjacency.induced(contested), tags[contested])
         labels[contested[nearest >= 0]] = homes[nearest[nearest >= 0]]
     labels[pinned] = homes[tags[pinned]]
+    if k is not None:
+        fill_empty(labels, k, np.where(pinned, -np.inf, -adjacency.degrees()))
     return labels

@@ -11,26 +11,28 @@ from .._graph.labels import compact, fill_empty, group_count, members_of
 from .._leiden.aggregate import aggregate
 from .._leiden.merge import Merger
 from .._leiden.objective import modularity
-from .._routes.request import Request
-from .resizing import halve_largest
+from .._runtime.threads import ThreadPool
+from .constraints import Constraints
+from .exact_k import Bisect, halve_largest
 
 
 def enforce_min_size(
     adjacency: Adjacency,
     components: Components,
     labels: np.ndarray,
-    min_size: int,
-    k: int | None,
-    pinned: np.ndarray,
-    request: Request,
+    constraints: Constraints,
+    bisect: Bisect,
+    pool: ThreadPool,
 ) -> np.ndarray:
     """Small groups merge into neighbours. Those that k or the pins keep apart grow instead."""
+    k, _, tags, min_size = constraints
+    pinned = tags >= 0 if tags.size else np.zeros(len(labels), dtype=bool)
     if not len(_too_small(components, labels, min_size)):
         return labels
-    request.pool.stage("merging small groups")
-    labels = _merge_small(adjacency, labels, min_size, pinned, request)
+    pool.stage("merging small groups")
+    labels = _merge_small(adjacency, labels, min_size, pinned, pool)
     if k is not None:
-        halved = halve_largest(adjacency, labels, k, request)
+        halved = halve_largest(labels, k, bisect)
         labels = _keep_pins_together(halved, labels, pinned)
     return _grow_small(adjacency, components, labels, min_size, pinned, k is None)
 
@@ -47,11 +49,11 @@ def _too_small(components: Components, labels: np.ndarray, min_size: int) -> np.
 
 
 def _merge_small(
-    adjacency: Adjacency, labels: np.ndarray, min_size: int, pinned: np.ndarray, request: Request
+    adjacency: Adjacency, labels: np.ndarray, min_size: int, pinned: np.ndarray, pool: ThreadPool
 ) -> np.ndarray:
     sizes = np.bincount(labels)
     tagged = np.bincount(labels, pinned) > 0
-    groups = aggregate(modularity(adjacency), labels, request.pool)
+    groups = aggregate(modularity(adjacency), labels, pool)
     merger = Merger(groups)
 
     def wanted(one: int, other: int) -> bool:

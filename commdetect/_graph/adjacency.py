@@ -30,14 +30,15 @@ class Adjacency(NamedTuple):
         """The same edges without their weights."""
         return self._replace(weights=NO_WEIGHTS)
 
+    def scaled(self, factors: np.ndarray) -> "Adjacency":
+        """Each entry times its factor. No factors leave it as it is."""
+        if not factors.size:
+            return self
+        return self._replace(weights=self.weights * factors if self.weighted else factors)
+
     def degrees(self) -> np.ndarray:
         """The number of neighbours of each node."""
         return self.indptr[1:] - self.indptr[:-1]
-
-    def excess_degree(self) -> float:
-        """Σd²/Σd − 1: how many other edges the end of an edge has, on average."""
-        degrees = self.degrees().astype(np.float64)
-        return float(degrees @ degrees / max(len(self.indices), 1) - 1)
 
     def row_sums(self, values: np.ndarray) -> np.ndarray:
         """Add up one value for each entry, row by row."""
@@ -76,6 +77,12 @@ class Adjacency(NamedTuple):
         dense = np.zeros((self.n, self.n))
         dense[self.rows(), self.indices] = self.weights if self.weighted else 1.0
         return dense
+
+
+def excess_degree(degrees: np.ndarray) -> float:
+    """Σd²/Σd − 1: how many other edges the end of an edge has, on average."""
+    degrees = degrees.astype(np.float64, copy=False)
+    return float(degrees @ degrees / (degrees.sum() or 1.0) - 1)
 
 
 def adjacency_of(matrix: sparse.csr_array) -> Adjacency:

@@ -1,4 +1,4 @@
-"""Connected pieces of a graph, and subgraphs in an order that suits the cache."""
+"""Connected components, and subgraphs in an order that suits the cache."""
 
 from typing import NamedTuple
 
@@ -126,20 +126,25 @@ class Components:
         return len(self.sizes)
 
     def members(self, component: int) -> np.ndarray:
-        """The positions in the whole graph of a piece's nodes."""
+        """The positions in the whole graph of a component's nodes."""
         return self.order[self.starts[component] : self.starts[component + 1]]
 
     def subgraph(self, component: int) -> Adjacency:
         return diagonal_block(self.adjacency, self.starts[component], self.starts[component + 1])
 
     def spread(self, values: np.ndarray) -> np.ndarray:
-        """One value for each piece, as one for each node of the whole graph."""
+        """One value for each component, as one for each node of the whole graph."""
         result = np.empty(len(self.order), dtype=values.dtype)
         result[self.order] = np.repeat(values, self.sizes)
         return result
 
+    def weight_shares(self) -> np.ndarray:
+        """Each component's share of the graph's weight."""
+        weights = np.add.reduceat(self.adjacency.strengths(), self.starts[:-1])
+        return np.maximum(weights / (weights.sum() or 1.0), 1e-300)
+
     def complete(self) -> np.ndarray:
-        """Which pieces are cliques of equal weights, and so have no parts."""
+        """Which components are cliques of equal weights, and so have no parts."""
         complete = 2 * self.edges == self.sizes * (self.sizes - 1)
         if self.adjacency.weighted:
             linked = np.flatnonzero(self.edges)

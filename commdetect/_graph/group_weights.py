@@ -8,8 +8,6 @@ from .._runtime.jit import compiled
 from .adjacency import Adjacency
 from .labels import group_count
 
-_MOST = 0.75  # a triangle in a ring of triangles keeps this share of its edge ends
-
 
 class GroupWeights(NamedTuple):
     """For each group, the weight of its entries: each internal edge counts twice."""
@@ -23,20 +21,6 @@ def group_weights(adjacency: Adjacency, labels: np.ndarray) -> GroupWeights:
     sums = GroupWeights(np.zeros(k), np.zeros(k))
     _add_up(adjacency, labels, sums.inside, sums.volume)
     return sums
-
-
-def are_cliques(adjacency: Adjacency, labels: np.ndarray) -> bool:
-    """Whether most nodes are in groups that are nearly complete and keep most of their edges."""
-    sizes = np.bincount(labels)
-    pairs = sizes * (sizes - 1)
-    if (
-        sizes[pairs * _MOST <= np.bincount(labels, adjacency.degrees())].sum()
-        <= _MOST * adjacency.n
-    ):
-        return False  # too few edges, wherever they lead
-    inside, volume = group_weights(adjacency.pattern(), labels)
-    tight = (sizes > 2) & (inside >= _MOST * np.maximum(pairs, volume))
-    return bool(sizes[tight].sum() > _MOST * adjacency.n)
 
 
 @compiled

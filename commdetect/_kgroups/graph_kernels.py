@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from .._graph.adjacency import Adjacency
+from .._graph.adjacency import NO_WEIGHTS, Adjacency, excess_degree
 from .._graph.neighbours import multiply
 from .._runtime.threads import ThreadPool
+from .._selection.thresholds import EXCESS
 from .sparse import SparseKernel
 
 # The cap on a coupling t keeps 1 / (1 − t²) finite. It also gives the least r that weights allow.
@@ -16,7 +17,8 @@ _WEIGHT_SAMPLE = 4096  # quantiles that stand for the weights when solving for �
 # An error in ρ moves the edge of the bulk only to second order, so three digits are plenty.
 _RADIUS_TOLERANCE = 1e-3
 _MOST_RADIUS_STEPS = 60  # slower convergence means a close rival, which serves as well
-_CORE_EXCESS = 1.25  # groups of unequal density raise ρ by about this much at most
+
+KERNELS = ("bethe_hessian", "ratio_association", "normalized_association")
 
 
 def nonbacktracking_radius(adjacency: Adjacency, pool: ThreadPool, enough: float = np.inf) -> float:
@@ -25,17 +27,16 @@ def nonbacktracking_radius(adjacency: Adjacency, pool: ThreadPool, enough: float
     This is power iteration on [[A, I − D], [I, 0]]. It compares counts two steps apart, because
     they alternate on a bipartite graph. It stops early once it is past `enough`.
     """
-    pattern = adjacency.pattern()
-    degrees = adjacency.degrees().astype(np.float64)
+    degrees = adjacency.strengths()
     if degrees.max(initial=0) <= 2:
         return 1.0
     excess = degrees - 1
-    shorter, walks = degrees, multiply(pattern, degrees, pool) - degrees
+    shorter, walks = degrees, multiply(adjacency, degrees, pool) - degrees
     estimates = [np.inf, np.inf]
     for _ in range(_MOST_RADIUS_STEPS):
-        longer = multiply(pattern, walks, pool) - excess * shorter
+        longer = multiply(adjacency, walks, pool) - excess * shorter
         total, before = longer.sum(), shorter.sum()
-        if not total > 1e-9 * walks.sum() > 0:  # the walks die out: a forest
+        if not (total > 1e-9 * walks.sum() > 0 and before > 0):  # the walks die out: a forest
             return 1.0
         estimates.append(float(np.sqrt(total / before)))
         low, high = min(estimates[-3:]), max(estimates[-3:])
@@ -51,7 +52,7 @@ def natural_r(adjacency: Adjacency, pool: ThreadPool) -> float:
     A dense core, such as one large clique, raises ρ and leaves the bulk where it was. So ρ is
     held near Σd²/Σd − 1, the value that the degrees alone would give.
     """
-    most = max(_CORE_EXCESS * adjacency.excess_degree(), 1.0)
+    most = max(EXCESS * excess_degree(adjacency.strengths()), 1.0)
     return math.sqrt(min(nonbacktracking_radius(adjacency, pool, most), most))
 
 
@@ -79,24 +80,28 @@ def _inverse_temperature(weights: np.ndarray, r: float) -> float:
 
 
 def bethe_hessian(
-    adjacency: Adjacency, r: float, *, degree_weighted: bool = True, assortative: bool = True
+    adjacency: Adjacency,
+    r: float,
+    discount: np.ndarray = NO_WEIGHTS,
+    *,
+    degree_weighted: bool = True,
+    assortative: bool = True,
 ) -> SparseKernel:
     """−H(r), or −H(−r) for disassortative groups, with the diagonal of H or 1 as node weights.
 
     H(r) = (r² − 1)I − rA + D. With weights, the couplings t = tanh(βw) take the place of 1/r:
     H is r² − 1 times the matrix with 1 + Σ t²/(1 − t²) on the diagonal and −t/(1 − t²) off it.
+    `discount` multiplies each edge's terms, on the diagonal and off it.
     """
     if adjacency.weighted:
         r = max(r, LEAST_WEIGHTED_R)
         t = np.tanh(_inverse_temperature(adjacency.weights, r) * adjacency.weights)
         np.minimum(t, _MOST_COUPLING, out=t)
-        entries = t / (1 - t * t)
-        scale = r * r - 1
-        diagonal = scale * (1 + adjacency.row_sums(t * entries))
-        adjacency = adjacency._replace(weights=entries)
+        adjacency, scale = adjacency._replace(weights=t / (1 - t * t)).scaled(discount), r * r - 1
+        diagonal = scale * (1 + adjacency.row_sums(t * adjacency.weights))
     else:
-        scale = r
-        diagonal = r * r - 1 + adjacency.degrees().astype(np.float64)
+        adjacency, scale = adjacency.scaled(discount), r
+        diagonal = r * r - 1 + adjacency.strengths()
     node_weights = _positive(diagonal) if degree_weighted else np.ones(adjacency.n)
     return SparseKernel(adjacency, -diagonal, node_weights, float(scale if assortative else -scale))
 
@@ -113,6 +118,20 @@ def normalized_association(adjacency: Adjacency, assortative: bool = True) -> Sp
     return ratio_association(adjacency, assortative)._replace(
         node_weights=_positive(adjacency.strengths())
     )
+
+
+def named_kernel(
+    adjacency: Adjacency,
+    name: str,
+    r: float,
+    *,
+    degree_weighted: bool = True,
+    assortative: bool = True,
+) -> SparseKernel:
+    if name == "bethe_hessian":
+        return bethe_hessian(adjacency, r, degree_weighted=degree_weighted, assortative=assortative)
+    build = ratio_association if name == "ratio_association" else normalized_association
+    return build(adjacency, assortative)
 
 
 def _positive(weights: np.ndarray) -> np.ndarray:

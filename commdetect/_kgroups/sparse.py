@@ -12,6 +12,7 @@ from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
 from .._graph.labels import group_count
 from .._graph.neighbours import NO_NODES, multiply
+from .._leiden.objective import NullModel, Objective, add_mass, charge, configuration_model
 from .._runtime.accumulator import UNSEEN, add
 from .._runtime.jit import compiled, inlined
 from .._runtime.threads import ThreadPool, row_spans
@@ -44,6 +45,8 @@ class _Rules(NamedTuple):
     pinned: np.ndarray  # nodes that stay; may be empty
     linked_only: bool  # a node may only join a group that it has a link to
     bounds: np.ndarray  # over groups: the least Q/s, the least s, the greatest s
+    guard: Objective  # no move may lower it; without masses, it forbids nothing
+    guard_groups: NullModel
 
 
 def groups_of(kernel: SparseKernel, labels: np.ndarray) -> Groups:
@@ -63,23 +66,28 @@ def hartigan_sweeps(
     *,
     pinned: np.ndarray = NO_NODES,
     linked_only: bool = False,
+    guard: Objective | None = None,
     rounds: int = MOST_SWEEPS,
 ) -> np.ndarray:
     """Move nodes until none has an improving move, or for a number of `rounds`.
 
     A round looks at every node and follows up the moves it finds. More than one is needed only
-    because each move shifts the sums of two groups a little.
+    because each move shifts the sums of two groups a little. No move lowers `guard`, an objective
+    on the kernel's own adjacency.
     """
     if group_count(labels) < 2:
         return labels.astype(np.int32)
     groups = groups_of(kernel, labels)
     k, chunks = len(groups.mass), row_spans(kernel.adjacency.indptr)
     waiting = np.zeros(len(labels), dtype=bool)
+    if guard is None:
+        guard = Objective(kernel.adjacency, configuration_model(np.empty(0)))
+    guard_groups = guard.of_groups(labels) if guard.null.masses[0].size else guard.null
     for _ in range(rounds):
         bounds = np.array(
             [(groups.within / groups.mass).min(), groups.mass.min(), groups.mass.max()]
         )
-        state = (kernel, groups, _Rules(pinned, linked_only, bounds), waiting)
+        state = (kernel, groups, _Rules(pinned, linked_only, bounds, guard, guard_groups), waiting)
         if not sum(pool.over_with_scratch(chunks, k, _visit, *state, False)):
             break
         for _ in range(MOST_SWEEPS):
@@ -112,11 +120,14 @@ def _visit(
             link = kernel.scale * weights[entry] if weights.size else kernel.scale
             count = add(sums, touched, count, np.uint32(groups.labels[indices[entry]]), link)
         own, weight, home = kernel.diagonal[node], kernel.node_weights[node], groups.labels[node]
-        target = _choose(groups, rules, home, sums, touched, count, own, weight)
+        target = _choose(groups, rules, node, sums, touched, count, own, weight)
         found += target != home
         waiting[node] = target != home and not moving
         if moving and target != home:
             move(groups, node, target, sums, own, weight)
+            if rules.guard.null.masses[0].size:
+                add_mass(rules.guard.null, node, rules.guard_groups, home, -1.0)
+                add_mass(rules.guard.null, node, rules.guard_groups, target, 1.0)
             _widen(rules.bounds, groups, home, target)
             for entry in range(indptr[node], indptr[node + 1]):
                 waiting[indices[entry]] = True
@@ -129,7 +140,7 @@ def _visit(
 def _choose(
     groups: Groups,
     rules: _Rules,
-    home: int,
+    node: int,
     sums: np.ndarray,
     touched: np.ndarray,
     count: int,
@@ -137,7 +148,7 @@ def _choose(
     weight: float,
 ) -> int:
     """The best group. Groups without a link are searched only if a bound says one might win."""
-    best = home
+    best = home = groups.labels[node]
     if not can_leave(groups, home, weight):
         return best
     needed = tie_margin(groups, home, sums[home], own, weight)
@@ -145,16 +156,23 @@ def _choose(
     for place in range(count):
         group = touched[place]
         gain = join_gain(groups, group, sums[group], own, weight)
-        if gain > needed and group != home:
+        if gain > needed and group != home and _is_allowed(rules, node, home, group, sums):
             best, needed = group, gain
     most = own - weight * rules.bounds[0]
     most /= weight + (rules.bounds[1] if most > 0 else rules.bounds[2])
-    if not rules.linked_only and most > needed:
+    if not (rules.linked_only or rules.guard.null.masses[0].size) and most > needed:
         for other in range(len(groups.mass)):
             gain = join_gain(groups, other, sums[other], own, weight)
             if gain > needed and other != home:
                 best, needed = other, gain
     return best
+
+
+@inlined
+def _is_allowed(rules: _Rules, node: int, home: int, target: int, sums: np.ndarray) -> bool:
+    if not rules.guard.null.masses[0].size:
+        return True
+    return sums[target] - sums[home] >= charge(rules.guard, node, rules.guard_groups, home, target)
 
 
 @inlined

@@ -1,1 +1,1 @@
-"""Moving nodes and aggregating under the modularity objective."""
+"""The Leiden optimiser, for any objective: move, refine, aggregate and merge."""

@@ -11,7 +11,7 @@ from .objective import Objective
 
 # Further runs gain about 0.005 in modularity, most of it from the first three. They are made
 # while they add no more than about a tenth of a second.
-_MOST_RUNS, _MOST_ENTRIES = 4, 1_600_000
+_MOST_RUNS, _MOST_EDGES = 4, 800_000
 _AGREED = 0.98  # of the nodes; two runs on a real network agree on 0.9 at most
 
 
@@ -22,7 +22,7 @@ def consensus(
 
     If the second run all but repeats the first, there is no third.
     """
-    runs = min(_MOST_RUNS, _MOST_ENTRIES // max(len(objective.adjacency.indices), 1))
+    runs = min(_MOST_RUNS, 2 * _MOST_EDGES // max(len(objective.adjacency.indices), 1))
     if runs < 2:
         return labels
     pool.stage("consensus")

@@ -15,7 +15,7 @@ from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import CHUNK, ThreadPool, spans
-from .objective import NullModel, Objective, add_mass, expected
+from .objective import NullModel, Objective, add_mass, charge, expected
 
 _TIE = 1e-10
 _MOST_SWEEPS = 50
@@ -111,9 +111,9 @@ def _choose(
     count = gather(objective.adjacency, node, state.labels, sums, touched, 0)
     home = best = state.labels[node]
     own = link = sums[home]
-    charge = expected(objective.null, node, state.null, home)
+    at_home = expected(objective.null, node, state.null, home)
     itself = objective.resolution * expected(objective.null, node, objective.null, node)
-    highest = own - (charge - itself) + _TIE * (abs(own) + abs(charge))
+    highest = own - (at_home - itself) + _TIE * (abs(own) + abs(at_home))
     for position in range(count):
         group = np.uint32(touched[position])
         gain = sums[group] - expected(objective.null, node, state.null, group)
@@ -189,13 +189,13 @@ def _apply(
     moved = 0
     for place in range(len(nodes)):
         node, target = nodes[place], targets[place]
-        home, null = state.labels[node], objective.null
+        home = state.labels[node]
         if target == home:
             continue
-        charge = expected(null, node, state.null, target) - expected(null, node, state.null, home)
-        charge += objective.resolution * expected(null, node, null, node)
         # An emptied target would only make two lone nodes swap places.
-        if state.sizes[target] and advantages[place] > charge:
+        if state.sizes[target] and advantages[place] > charge(
+            objective, node, state.null, home, target
+        ):
             moved += _relocate(objective.null, state, node, target)
         else:
             state.waiting[node] = True

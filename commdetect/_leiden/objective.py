@@ -28,6 +28,10 @@ class NullModel(NamedTuple):
         """The model with one node for each group."""
         return self._replace(masses=tuple(np.bincount(labels, mass) for mass in self.masses))
 
+    def only(self, kept: np.ndarray) -> "NullModel":
+        """The same expectations among the nodes that `kept` marks, and none elsewhere."""
+        return self._replace(masses=tuple(mass * kept for mass in self.masses))
+
     def scaled(self, factor: float) -> "NullModel":
         return self._replace(
             rates=tuple(tuple(float(factor * r) for r in row) for row in self.rates)
@@ -36,6 +40,11 @@ class NullModel(NamedTuple):
     def within(self) -> np.ndarray:
         """The weight that each node expects with itself: for a group, inside it."""
         return np.einsum("ai,ab,bi->i", self.masses, self.rates, self.masses)
+
+    def total(self) -> float:
+        """The weight expected in all."""
+        sums = np.sum(self.masses, axis=1)
+        return float(sums @ self.rates @ sums)
 
     def between(self, first: Any, second: Any) -> Any:
         """The weight expected between two nodes, or between arrays of them, which broadcast."""
@@ -57,6 +66,14 @@ def add_mass(nodes: NullModel, node: int, groups: NullModel, group: int, sign: f
     """Put a node's masses into a group or, with sign −1, take them out."""
     for a in range(len(groups.masses)):
         groups.masses[a][group] += sign * nodes.masses[a][node]
+
+
+@inlined
+def charge(objective: "Objective", node: int, groups: NullModel, home: int, target: int) -> float:
+    """How much more the null model expects inside groups if the node moves from `home`."""
+    nodes = objective.null
+    itself = objective.resolution * expected(nodes, node, nodes, node)
+    return expected(nodes, node, groups, target) - expected(nodes, node, groups, home) + itself
 
 
 class Objective(NamedTuple):

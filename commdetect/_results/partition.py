@@ -1,6 +1,6 @@
 """The result of a detection."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -53,6 +53,10 @@ class Partition(Frozen):
     _graph: Graph
     _labels: np.ndarray
     _evidence: Evidence
+    # The keywords of `detect` that made it, k and the seed aside; None if unknown.
+    _options: dict[str, Any] | None = None
+    # What to try next, for a single community. It takes a search of its own, so it waits.
+    _advice: Callable[[], str] | None = None
 
     def __init__(self, graph: Any, labels: Any) -> None:
         graph = as_graph(graph)
@@ -103,10 +107,10 @@ class Partition(Frozen):
         """The route that ran on the largest component."""
         return self._evidence.method
 
-    @property
+    @cached_property
     def reason(self) -> str:
-        """Why that route ran, and how k was chosen."""
-        return self._evidence.reason
+        """How the groups were chosen; for a single community, also what to try next."""
+        return self._evidence.reason + (self._advice() if self._advice else "")
 
     @property
     def eigenvalues(self) -> np.ndarray | None:
@@ -222,13 +226,15 @@ class Partition(Frozen):
 
     def _save(self) -> dict[str, Any]:
         evidence = self._evidence._replace(beliefs=tuple(map(tuple, self._evidence.beliefs)))  # type: ignore[arg-type]
-        return {"graph": self._graph, "labels": self._labels, **evidence._asdict()}
+        state = {**evidence._asdict(), "reason": self.reason, "options": self._options}
+        return {"graph": self._graph, "labels": self._labels, **state}
 
     def _load(self, state: dict[str, Any]) -> None:
         evidence = Evidence(*(state[name] for name in Evidence._fields))
         evidence = evidence._replace(beliefs=tuple(Beliefs(*block) for block in evidence.beliefs))
         labels = np.array(state["labels"])
         vars(self).update(_graph=state["graph"], _labels=labels, _evidence=evidence)
+        vars(self)["_options"] = state.get("options")
 
 
 def partition_of(

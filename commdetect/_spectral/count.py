@@ -6,11 +6,10 @@ import numpy as np
 
 from .._graph.components import Components, diagonal_block
 from .._kgroups.sparse import SparseKernel
-from .._runtime.simd import SIMD_WIDTH
 from .._runtime.threads import ThreadPool, spans
+from .._selection.thresholds import FEW_GROUPS
 from .eigen import Spectrum, spectrum_of
 
-BLOCK = SIMD_WIDTH
 # How close to the bulk the search looks; a community at snr s stands (s − 1)² / 2s above it.
 # Finding none takes a closer look (snr 1.03) than finding no more (snr 1.1).
 _CLOSE, _CLOSER = 5e-3, 5e-4
@@ -49,10 +48,16 @@ def allowing_for_density(kernel: SparseKernel) -> SparseKernel:
 
 
 def count_above_noise(
-    spectrum: Spectrum, most: int, *, trivial: int = 1, quick: bool = False
+    spectrum: Spectrum, most: int, *, trivial: int = 1, beyond: float = 0.0
 ) -> int:
-    """The eigenvalues clear of the bulk, up to `most`. `trivial` of them mean no structure."""
-    least, most = margin(spectrum.kernel.adjacency.n), min(most, spectrum.kernel.adjacency.n)
+    """The eigenvalues clear of the bulk and above `beyond`, up to `most`.
+
+    `trivial` of them mean no structure.
+    """
+    least, most = (
+        max(margin(spectrum.kernel.adjacency.n), beyond),
+        min(most, spectrum.kernel.adjacency.n),
+    )
 
     def counted() -> int:
         return min(int((spectrum.values > least).sum()), most)
@@ -66,7 +71,7 @@ def count_above_noise(
             if counted() < width - width // 16 or width >= most:
                 break
             spectrum.widen(min(2 * width, most))
-        if quick or counted() == most:
+        if counted() == most:
             break
         closeness = _CLOSE if counted() > trivial else _CLOSER
         remaining = spectrum.beyond(counted(), max(closeness, least))
@@ -101,7 +106,7 @@ def count_exactly(
 
 def _count_block(kernel: SparseKernel, rng: np.random.Generator, pool: ThreadPool) -> int:
     n = kernel.adjacency.n
-    spectrum = spectrum_of(kernel, BLOCK, rng, pool)
+    spectrum = spectrum_of(kernel, FEW_GROUPS, rng, pool)
     while True:
         width = len(spectrum.values)
         spectrum.expose(_CLOSE, 0.0, width - width // 8)

@@ -65,7 +65,13 @@ def settle(spectrum: Spectrum, count: int) -> float:
 
 
 def find_zeta(
-    spectrum: Spectrum, adjacency: Adjacency, r: float, count: int, gap: float, pool: ThreadPool
+    spectrum: Spectrum,
+    adjacency: Adjacency,
+    discount: np.ndarray,
+    r: float,
+    count: int,
+    gap: float,
+    pool: ThreadPool,
 ) -> float:
     """Move r towards ζ, where eigenvalue number `count` is zero, and the spectrum with it.
 
@@ -76,29 +82,36 @@ def find_zeta(
         if spectrum.values[count - 1] <= spectrum.rounding:
             break
         vector = spectrum.vectors(count)[:, -1].astype(np.float64)
-        root = _smaller_root(adjacency, vector, r, assortative, pool)
+        root = _smaller_root(adjacency, discount, vector, r, assortative, pool)
         if r - root < _R_SETTLED * r:
             break
         r = root
-        spectrum.retarget(bethe_hessian(adjacency, r, assortative=assortative), count)
+        spectrum.retarget(bethe_hessian(adjacency, r, discount, assortative=assortative), count)
         _converge_above_bulk(spectrum, count, gap)
     return r
 
 
 def _smaller_root(
-    adjacency: Adjacency, vector: np.ndarray, r: float, assortative: bool, pool: ThreadPool
+    adjacency: Adjacency,
+    discount: np.ndarray,
+    vector: np.ndarray,
+    r: float,
+    assortative: bool,
+    pool: ThreadPool,
 ) -> float:
     """The value below r at which xᵀHx, negative at r, returns to zero."""
     if not adjacency.weighted:
-        squares = vector * vector
+        adjacency, squares = adjacency.scaled(discount), vector * vector
         half = abs(vector @ multiply(adjacency, vector, pool)) / squares.sum() / 2
-        constant = squares @ adjacency.degrees() / squares.sum() - 1
+        constant = squares @ adjacency.strengths() / squares.sum() - 1
         return max(half - math.sqrt(max(half * half - constant, 0.0)), 1.0)
     low, high = LEAST_WEIGHTED_R, r
     while high - low > _R_SETTLED * high:
         middle = math.sqrt(low * high)
         if (
-            bethe_hessian(adjacency, middle, assortative=assortative).quadratic_form(vector, pool)
+            bethe_hessian(adjacency, middle, discount, assortative=assortative).quadratic_form(
+                vector, pool
+            )
             > 0
         ):
             high = middle

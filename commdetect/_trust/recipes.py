@@ -1,7 +1,7 @@
 """How to detect again, so that the comparison is fair to a partition from anywhere.
 
-A partition does not say which call made it. Each likely call is tried on the unperturbed graph,
-and the one that comes closest is used. None of them starts from the partition itself.
+A result of `detect` records its options. For other labels, each likely call is tried on the
+unperturbed graph, and the closest is used. None of them starts from the partition itself.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ from .._detect import detect
 from .._graph.graph import Graph
 from .._graph.labels import group_count, labels_for
 from .._leiden.objective import modularity
+from .._results.partition import Partition
 from .agreement import node_agreement
 
 _ROUTES = ("classic", "spectral", "multilevel")
@@ -48,12 +49,12 @@ def check_names(options: dict[str, Any]) -> None:
 
 
 def closest_recipe(
-    graph: Graph, labels: np.ndarray, route: str | None, options: dict[str, Any], seed: int
+    graph: Graph, labels: np.ndarray, partition: Any, options: dict[str, Any], seed: int
 ) -> tuple[Recipe, float]:
-    """The call that best reproduces the labels, which `route` found, and its agreement."""
+    """The call that best reproduces the partition's labels, and its agreement."""
     tried: list[tuple[Recipe, float]] = []
     refusals = []
-    for recipe in _likely(graph, labels, route, options):
+    for recipe in _likely(graph, labels, partition, options):
         try:
             again = recipe.run(graph, group_count(labels), seed)
         except (ValueError, MemoryError) as error:  # such as a resolution together with k
@@ -68,8 +69,17 @@ def closest_recipe(
 
 
 def _likely(
-    graph: Graph, labels: np.ndarray, route: str | None, options: dict[str, Any]
+    graph: Graph, labels: np.ndarray, partition: Any, options: dict[str, Any]
 ) -> Iterator[Recipe]:
+    """With k given first, since the groups are on trial, and not their number."""
+    route, recorded = (
+        (partition.method, partition._options) if isinstance(partition, Partition) else (None, None)
+    )
+    if recorded is not None and all(
+        recorded.get(name) == value for name, value in options.items() if name != "threads"
+    ):
+        yield from (Recipe(k_given, recorded | options) for k_given in (True, False))
+        return
     if modularity(graph._adjacency).value(labels) < 0 and "assortative" not in options:
         yield Recipe(True, {**options, "assortative": False})
     yield Recipe(True, options)

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._graph import labels as _labels
 from .._graph.graph import Graph, as_graph
-from .._results.partition import Partition
 from .._runtime import checks
 from .._runtime.progress import progress_bar
 from .agreement import node_agreement
@@ -53,8 +52,8 @@ def stability(
         The share of edges that each trial drops. The default is enough to upset a division of
         noise, and too little to upset clear communities.
     detector
-        A function from a `Graph` to a partition, to detect again with. By default it is the call
-        of `detect` that best reproduces the partition on the unperturbed graph.
+        A function from a `Graph` to a partition, to detect again with. By default it is
+        `detect`, with the options that made the partition or else those that best reproduce it.
     weight
         As for `Graph`.
     seed
@@ -122,8 +121,7 @@ def _recipe_for(
     """How to detect again, and that in words."""
     k = _labels.group_count(labels)
     if detector is None:
-        route = partition.method if isinstance(partition, Partition) else None
-        recipe, fit = closest_recipe(graph, labels, route, options, seed)
+        recipe, fit = closest_recipe(graph, labels, partition, options, seed)
     else:
         recipe = Recipe(False, {}, detector)
         fit = float(node_agreement(labels, recipe.run(graph, k, seed)).mean())

@@ -12,6 +12,7 @@ from .._runtime.memory import ensure_fits
 from .._runtime.threads import ThreadPool
 from ._links import draw_links, most_links
 from ._model import Model, block_model, propensities
+from ._noise import Noise, checked_noise, with_noise
 
 # At the peak a link is held as two 4-byte ends, two 8-byte sort keys, two flags and two indices.
 _BYTES_PER_LINK = 34
@@ -34,6 +35,9 @@ def sbm(
     sizes: ArrayLike | None = None,
     exponent: float | None = None,
     propensity: ArrayLike | None = None,
+    hubs: int = 0,
+    hub_share: float = 0.3,
+    closure: float = 0.0,
     seed: int | np.random.Generator | None = 0,
 ) -> tuple[Graph, np.ndarray]:
     """Draw a graph from a stochastic block model, in time proportional to its nodes and edges.
@@ -63,6 +67,11 @@ def sbm(
         does for exponents near 2, the mean degree falls short of `degree`.
     propensity
         Correct the degrees with your own θ, one for each node. They are scaled to mean 1.
+    hubs, hub_share
+        This many random nodes also link to that share of all other nodes, whatever their group.
+    closure
+        Triadic closure: this many times n, a random node introduces two of its neighbours to each
+        other. These edges and the hubs' come on top of the graph that the seed gives without them.
     seed
         The same seed gives the same graph. None draws a fresh one.
 
@@ -88,7 +97,8 @@ def sbm(
     <Graph: 5 nodes, 6 edges>
     """
     model = block_model(n, k, degree, snr, affinity, sizes)
-    return sample(model, checks.seed_number(seed), exponent, propensity)[:2]
+    noise = checked_noise(model.n, hubs, hub_share, closure)
+    return sample(model, checks.seed_number(seed), noise, exponent, propensity)[:2]
 
 
 def girvan_newman(
@@ -128,8 +138,8 @@ def girvan_newman(
     return sbm(128, 4, degree=16, snr=snr, seed=seed)
 
 
-def ensure_room(model: Model) -> None:
-    links = most_links(model, None, None)
+def ensure_room(model: Model, noise: Noise) -> None:
+    links = most_links(model, None, None) + noise.most_edges(model.n)
     ensure_fits(
         _BYTES_PER_LINK * links + _BYTES_PER_NODE * model.n,
         f"a graph of {model.n:,} nodes and about {links:.2g} edges",
@@ -137,9 +147,11 @@ def ensure_room(model: Model) -> None:
     )
 
 
-def sample(model: Model, seed: int, exponent: Any = None, propensity: Any = None) -> Sample:
+def sample(
+    model: Model, seed: int, noise: Noise, exponent: Any = None, propensity: Any = None
+) -> Sample:
     """One graph of the model, with everything that was planted in it."""
-    ensure_room(model)
+    ensure_room(model, noise)
     factors = propensities(model.n, exponent, propensity)
     # A child stream: a method that is given the same seed must not replay the dealing of groups.
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"sbm")))
@@ -149,4 +161,4 @@ def sample(model: Model, seed: int, exponent: Any = None, propensity: Any = None
     graph = ThreadPool(1).run(
         lambda: Graph(draw_links(model, truth, factors, rng)), most_links(model, None, None)
     )
-    return Sample(graph, truth, factors)
+    return Sample(with_noise(graph, noise, rng), truth, factors)

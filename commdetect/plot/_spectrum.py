@@ -59,11 +59,11 @@ def is_quick(graph: Graph) -> bool:
 
 
 def low_end(graph: Graph, count: int | None = None) -> LowEnd:
-    from .._stages import lowest_eigenvalues
+    from .._spectral.start import lowest_eigenvalues
 
     affordable = [wanted for wanted in _COUNTS if wanted * graph._edge_count <= _MOST_WORK]
     for wanted in [count] if count else affordable or _COUNTS[:1]:
-        values, r, margin = lowest_eigenvalues(graph, wanted)
+        values, r, margin = lowest_eigenvalues(graph._adjacency, wanted)
         negative = int((values < -margin).sum())
         if len(values) < wanted or negative + _PAST_ZERO // 2 <= wanted:
             break

@@ -35,9 +35,7 @@ def knn_graph(
     Returns
     -------
     Graph
-        Unweighted, for `commdetect.detect`. Any compact patch of a neighbour graph is a community,
-        so the graph carries the low `resolution` that keeps clusters whole. `detect` uses it
-        unless k, a method or a resolution is given.
+        Unweighted, for `commdetect.detect`.
 
     Examples
     --------
@@ -52,24 +50,8 @@ def knn_graph(
     if n_neighbors is not None:
         count = whole_number("n_neighbors", n_neighbors, 1, n - 1)
     sources = targets = np.empty(0, dtype=np.int64)
-    dimension = 1.0
     if count:
         search = NearestNeighbors(n_neighbors=count, metric=metric).fit(X)
-        chosen = search.kneighbors_graph(mode="distance")
-        dimension = _intrinsic_dimension(chosen.data.reshape(n, count))
-        chosen.data[:] = 1
+        chosen = search.kneighbors_graph()
         sources, targets = (chosen.multiply(chosen.T) if mutual else chosen).nonzero()
-    graph = Graph(assemble(Edges(range(n), sources, targets), binary=True))
-    # A cut through a uniform cloud in d dimensions severs a share of about n^(−1/d) of the edges.
-    # At a little over half that resolution, modularity takes only thinner cuts.
-    vars(graph)["_resolution"] = 0.6 * (max(count, 1) / _NEIGHBORS / n) ** (1 / dimension)
-    return graph
-
-
-def _intrinsic_dimension(distances: np.ndarray) -> float:
-    """The maximum-likelihood estimate from how the distances to the neighbours grow."""
-    farthest = np.broadcast_to(distances.max(axis=1, keepdims=True), distances.shape)
-    nearer = (distances > 0) & (distances < farthest)
-    if not nearer.any():
-        return 1.0
-    return max(1 / float(np.log(farthest[nearer] / distances[nearer]).mean()), 1.0)
+    return Graph(assemble(Edges(range(n), sources, targets), binary=True))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._graph.graph import Graph
+from .._runtime.threads import ThreadPool
 from ..generators._model import Model
 from ..generators._sbm import Sample
 
@@ -40,14 +41,29 @@ def _route(method: str, problem: Problem) -> Any:
 
 
 def _stage(start: str, problem: Problem) -> Any:
-    from .._stages import spectral_start
+    """k-means on the eigenvectors of one matrix, without refinement."""
+    from .._options import Options
+    from .._spectral.classic import published_start
 
-    return spectral_start(problem.graph, problem.k, start, problem.seed, 1)
+    options = Options(np.random.default_rng(problem.seed), ThreadPool(1), start=start)
+    return options.pool.run(
+        lambda: published_start(problem.graph._adjacency, problem.k, options).labels
+    )
+
+
+def known_model_beliefs(
+    graph: Graph, truth: np.ndarray, affinity: np.ndarray, propensity: np.ndarray | None = None
+) -> np.ndarray:
+    """Belief propagation told the true model and started from the truth: the optimum."""
+    from .._blockmodel.propagation import known_model
+
+    pool = ThreadPool(1)
+    theta = np.ones(len(graph)) if propensity is None else np.asarray(propensity, dtype=np.float64)
+    affinity = np.asarray(affinity, dtype=np.float64)
+    return pool.run(lambda: known_model(graph._adjacency, np.asarray(truth), affinity, theta, pool))
 
 
 def _optimum(problem: Problem) -> Any:
-    from .._stages import known_model_beliefs
-
     _, truth, propensity = problem.sample
     beliefs = known_model_beliefs(problem.graph, truth, problem.model.affinity(), propensity)
     return beliefs.argmax(axis=1)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._results.summary import plural
 from .._runtime import checks
 from .._runtime.optional import require
 from ..generators._model import propensities
@@ -81,7 +82,10 @@ def _draw_panel(
 ) -> list[Any]:
     """Return the lines for the legend, which tells the settings apart; the title has the rest."""
     shared = {name: v for name, v in settings[0].items() if all(s[name] == v for s in settings)}
-    ax.set_title(_in_words(shared, design), color=INK, fontsize="medium")
+    added = [plural(design.hubs, "hub")] * bool(design.hubs)
+    added += [f"closure {design.closure:g}"] * bool(design.closure)
+    title = _in_words(shared, design) + (f"\nwith {' and '.join(added)}" if added else "")
+    ax.set_title(title, color=INK, fontsize="medium")
     positions = sorted(getattr(design, x))
     missing = Estimate(math.nan, math.nan, 0)
     lines = []

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._runtime import checks
 from ..generators._model import block_model, propensities
+from ..generators._noise import Noise, checked_noise
 
 
 class Point(NamedTuple):
@@ -65,6 +66,13 @@ class Design(NamedTuple):
     sizes: list[float] | None
     exponent: float | None
     seed: int
+    hubs: int = Noise().hubs
+    hub_share: float = Noise().hub_share
+    closure: float = Noise().closure
+
+    @property
+    def noise(self) -> Noise:
+        return Noise(self.hubs, self.hub_share, self.closure)
 
     def points(self) -> list[Point]:
         return [Point(*values) for values in product(self.n, self.k, self.degree, self.snr)]
@@ -112,6 +120,7 @@ def checked_design(given: Design) -> Design:
         sizes=None if sizes is None else [float(size) for size in sizes],
         exponent=None if given.exponent is None else float(given.exponent),
         seed=checks.seed_number(given.seed),
+        **checked_noise(min(axes["n"]), *given.noise)._asdict(),
     )
 
 

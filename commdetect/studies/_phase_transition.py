@@ -33,6 +33,9 @@ def phase_transition(
     k_given: bool | Iterable[bool] = True,
     sizes: ArrayLike | None = None,
     exponent: float | None = None,
+    hubs: int = 0,
+    hub_share: float = 0.3,
+    closure: float = 0.0,
     seed: int | np.random.Generator | None = 0,
     results: str | os.PathLike[str] | None = None,
     workers: int | None = None,
@@ -65,6 +68,9 @@ def phase_transition(
         runs both.
     sizes, exponent
         Unequal groups and degree correction, as in `commdetect.generators.sbm`.
+    hubs, hub_share, closure
+        Hubs and triadic closure, as in `commdetect.generators.sbm`. The threshold that is drawn,
+        and the model that "optimum" is told, are those without them.
     seed
         With the point and the number of the trial, it decides each graph.
     results
@@ -86,12 +92,12 @@ def phase_transition(
     labelled = labelled_methods(methods)
     identities = {label: identity(method) for label, method in labelled.items()}
     given = (n, k, degree, snr, trials, identities, k_given, sizes, exponent, seed)
-    design = checked_design(Design._make(given))
+    design = checked_design(Design._make((*given, hubs, hub_share, closure)))
     progress = None if progress is None else checks.flag("progress", progress)
     runner = choose_workers(workers, executor, len(design.points()) * design.trials)
     if executor is None:  # a cluster may have more memory than this machine
         for point in design.points():
-            ensure_room(block_model(*point, sizes=design.sizes))
+            ensure_room(block_model(*point, sizes=design.sizes), design.noise)
     if not runner.shares_memory:
         labelled = {label: packed(label, method) for label, method in labelled.items()}
     with (

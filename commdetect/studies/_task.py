@@ -10,6 +10,7 @@ from .. import metrics
 from .._graph.labels import group_count, labels_for
 from .._runtime.blas import single_threaded_blas
 from ..generators._model import block_model
+from ..generators._noise import Noise
 from ..generators._sbm import sample
 from ._builtin import BUILT_IN, Problem
 from ._design import Design, Key, Outcome, Outcomes, Point, Row
@@ -24,6 +25,7 @@ class Task(NamedTuple):
     point: Point
     sizes: list[float] | None
     exponent: float | None
+    noise: Noise
     seed: int
     trials: tuple[tuple[Key, Method], ...]
 
@@ -42,7 +44,7 @@ def open_tasks(design: Design, methods: dict[str, Method], done: Container[Key])
             if keys:
                 trials = tuple((key, methods[key.method]) for key in keys)
                 seed = design.seed_of(point, trial)
-                yield Task(point, design.sizes, design.exponent, seed, trials)
+                yield Task(point, design.sizes, design.exponent, design.noise, seed, trials)
 
 
 def run_task(task: Task) -> list[Row]:
@@ -53,7 +55,7 @@ def run_task(task: Task) -> list[Row]:
 def outcomes_of(task: Task) -> Iterator[tuple[Key, Outcome]]:
     """Each trial of the task, as it ends."""
     try:
-        problem = _problem(task.point, task.sizes, task.exponent, task.seed)
+        problem = _problem(task.point, task.sizes, task.exponent, task.noise, task.seed)
     except MemoryError as error:
         yield from task.failed(_described(error)).items()
         return
@@ -65,9 +67,11 @@ def outcomes_of(task: Task) -> Iterator[tuple[Key, Outcome]]:
         yield key, outcome
 
 
-def _problem(point: Point, sizes: list[float] | None, exponent: float | None, seed: int) -> Problem:
+def _problem(
+    point: Point, sizes: list[float] | None, exponent: float | None, noise: Noise, seed: int
+) -> Problem:
     model = block_model(*point, sizes=sizes)
-    return Problem(model, sample(model, seed, exponent), point.k, point.snr >= 0, seed)
+    return Problem(model, sample(model, seed, noise, exponent), point.k, point.snr >= 0, seed)
 
 
 def _attempt(method: Method, problem: Problem) -> Outcome:
@@ -87,7 +91,7 @@ def _attempt(method: Method, problem: Problem) -> Outcome:
 @cache
 def _warm_up(name: str, k_given: bool) -> None:
     """Keep imports and the loading of compiled code out of a process's first timing."""
-    problem = _problem(_WARM_UP, None, None, 0)
+    problem = _problem(_WARM_UP, None, None, Noise(), 0)
     with suppress(Exception):  # if it fails, so will the trial, which records why
         BUILT_IN[name](problem if k_given else problem._replace(k=None))
 

@@ -12,7 +12,7 @@ import commdetect as cd
 from commdetect._blockmodel.messages import Model
 from commdetect._blockmodel.propagation import Propagation
 from commdetect._runtime.threads import ThreadPool
-from commdetect._stages import known_model_beliefs
+from commdetect.studies._builtin import known_model_beliefs
 
 
 @pytest.mark.parametrize("planted", [True, False])
@@ -33,7 +33,7 @@ def test_beliefs_on_a_tree_are_the_exact_posterior(planted):
         cd.Graph(tree)._adjacency, labels, ThreadPool(1), pinned=pinned, propensity=np.full(7, 1e-9)
     )
     for _ in range(8):
-        propagation.step(Model(np.log(prior), affinity[None], planted))
+        propagation.step(Model(np.log(prior), affinity[None], np.ones(1), planted))
     np.testing.assert_allclose(
         propagation.beliefs(), exact / exact.sum(axis=1, keepdims=True), atol=1e-5
     )
@@ -167,7 +167,7 @@ def test_arxiv_collaborations(load):
 def test_redundant_groups_go_on_polblogs(load):
     graph, truth = load("polblogs")
     graph, truth = largest_component(cd.Graph(graph, weight=None), np.asarray(truth))
-    assert cd.estimate_k(graph) > 2
+    assert cd.estimate_k(graph) == 2 < cd.estimate_k(graph, r=9)
     assert cd.metrics.ami(truth, cd.detect(graph)) > 0.7
 
 

@@ -12,6 +12,7 @@ from support import dense_bethe_hessian, labelled_graphs
 
 import commdetect as cd
 from commdetect._kgroups import moves, sparse
+from commdetect._leiden.objective import Objective, configuration_model
 from commdetect._runtime.threads import ThreadPool
 
 NAMES = ["bethe_hessian", "ratio_association", "normalized_association"]
@@ -70,7 +71,9 @@ def test_predicted_gain_and_updated_sums_equal_the_recomputed_ones(problem):
 def test_no_single_step_lowers_the_objective(problem):
     _, labels, kernel = problem
     state = sparse.groups_of(kernel._sparse, labels)
-    rules = sparse._Rules(np.empty(0, dtype=bool), False, np.array([-np.inf, 0.0, np.inf]))
+    unguarded = Objective(kernel._sparse.adjacency, configuration_model(np.empty(0)))
+    bounds = np.array([-np.inf, 0.0, np.inf])
+    rules = sparse._Rules(np.empty(0, dtype=bool), False, bounds, unguarded, unguarded.null)
     scratch, waiting = ThreadPool().scratch(labels.max() + 1), np.ones(len(labels), dtype=bool)
     for node in range(len(labels)):
         before = objective(kernel, state.labels)

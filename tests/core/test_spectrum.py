@@ -87,9 +87,9 @@ def test_the_radius_is_that_of_the_companion_matrix(graph):
         [[adjacency, identity - np.diag(adjacency.sum(axis=1))], [identity, 0 * identity]]
     )
     expected = abs(np.linalg.eigvals(companion)).max()
-    assert nonbacktracking_radius(cd.Graph(graph)._adjacency, ThreadPool()) == pytest.approx(
-        expected, rel=5e-3
-    )
+    assert nonbacktracking_radius(
+        cd.Graph(graph)._adjacency.pattern(), ThreadPool()
+    ) == pytest.approx(expected, rel=5e-3)
 
 
 def test_repeated_eigenvalues_are_all_counted():

@@ -1,0 +1,21 @@
+"""Everything that the caller imposes on the answer, as one value."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._graph.neighbours import NO_LABELS, NO_NODES
+
+
+class Constraints(NamedTuple):
+    """For the whole graph, or for one component. An empty array imposes nothing."""
+
+    k: int | None = None
+    start: np.ndarray = NO_LABELS  # labels to go on from; UNLABELLED for a node that has none
+    tags: np.ndarray = NO_LABELS  # nodes with one tag end together; UNLABELLED for a free node
+    min_size: int = 1
+
+    @property
+    def pinned(self) -> np.ndarray:
+        """Which nodes may not move."""
+        return self.tags >= 0 if self.tags.size else NO_NODES

@@ -1,1 +1,0 @@
-"""The methods of `detect`, each a short list of stages."""

@@ -1,0 +1,146 @@
+"""The comparison of the candidates, and its exceptions."""
+
+import numpy as np
+
+from .._leiden.objective import modularity
+from .._options import Options
+from .._results.candidate import Candidate, one_group
+from .cliques import are_cliques
+from .seams import cuts_triangles, is_seam
+from .thresholds import EXCESS, MINOR, MOSTLY, NEARLY_ALL, OVERFIT
+from .views import TRIANGLES, Survey, View
+
+_NO_SIGN = "so there is no sign of communities"
+
+
+def scored(view: View, found: Candidate, options: Options) -> Candidate:
+    if options.names_the_matrix:  # there is nothing to compare it with
+        return found
+    saving, cost = view.graph.describe(found.labels)
+    cliques = found.cliques or (
+        found.negative is not None and are_cliques(view.graph, found.labels)
+    )
+    found = found._replace(weights=view.weights, corrected_for=view.corrected_for)
+    return found._replace(saving=saving, cost=cost, cliques=cliques)
+
+
+def best_of(candidates: list[Candidate]) -> Candidate:
+    """By score. The spectral route wins a near tie at the same k, as it gives probabilities too."""
+    best = max(candidates, key=lambda one: one.score)
+    tied = [one for one in _tied_with(best, candidates) if one.k == best.k]
+    return max(tied, key=lambda one: (one.method == "spectral", one.score))
+
+
+def _tied_with(best: Candidate, candidates: list[Candidate]) -> list[Candidate]:
+    return [one for one in candidates if best.score - one.score <= OVERFIT * abs(best.score)]
+
+
+def choose(
+    graph: Survey, candidates: list[Candidate], k: int | None, options: Options
+) -> Candidate:
+    """The candidate that describes the graph most briefly, if that beats one community."""
+    if options.names_the_matrix:
+        return candidates[0]
+    if cliques := [one for one in candidates if one.cliques]:
+        return best_of(cliques)
+    if k is not None or options.method == "multilevel":
+        return best_of(_not_beside_the_point(graph, candidates, options))
+    denied = _count_denies_groups(graph, candidates)
+    groups = [
+        one for one in candidates if one.k > 1 and not (denied and _are_largest_cliques(graph, one))
+    ]
+    if any(one.pays for one in groups):
+        return _simplest_of_the_best(graph, _not_beside_the_point(graph, groups, options))
+    # Near the threshold and in small graphs, true groups cost more than they save.
+    if counted := [one for one in groups if _is_counted(graph, one, denied, options)]:
+        return max(counted, key=lambda one: one.saving)
+    last = [one for one in candidates if one.negative is not None][-1:]
+    if last and last[0].k == 1 and (last[0].negative or 0) <= 1:
+        return last[0]._replace(reason=f"{last[0].reason}, {_NO_SIGN}")
+    reason = f"no groups describe the graph better than its degrees and triangles do, {_NO_SIGN}"
+    return one_group(graph.adjacency.n, options.method, reason)
+
+
+def _simplest_of_the_best(graph: Survey, candidates: list[Candidate]) -> Candidate:
+    """Among triangles a near tie goes to fewer groups, unless a fine level has shown its worth.
+
+    The score knows of no locality beyond two steps, and so leans a little towards small groups.
+    """
+    best = best_of(candidates)
+    if graph.is_tree_like or best.resolution > 1:
+        return best
+    tied = _tied_with(best, candidates)
+    fewest = min(one.k for one in tied)
+    return best_of([one for one in tied if one.k == fewest])
+
+
+def _modularity(graph: Survey, found: Candidate) -> float:
+    return modularity(graph.adjacency).value(found.labels) / graph.adjacency.strengths().sum()
+
+
+def _not_beside_the_point(
+    graph: Survey, candidates: list[Candidate], options: Options
+) -> list[Candidate]:
+    """Those that come near the best modularity.
+
+    The score alone could prefer one small, cheap group to a division of the whole graph. It also
+    counts every edge alike, and so could cut the heavy ones.
+    """
+    if graph.describe.weights_look_random or graph.is_similarity_matrix or not options.assortative:
+        return candidates
+    # Fits to noise have a high modularity too, and are left out by how little they save.
+    weighted = graph.adjacency.weighted
+    sound = [one for one in candidates if one.saving > one.cost * (NEARLY_ALL if weighted else 1)]
+    values = [_modularity(graph, one) for one in sound]
+
+    def least(one: Candidate) -> float:
+        share = MOSTLY if not weighted else NEARLY_ALL if one.weights else 1 - OVERFIT
+        return max(values) - (1 - share) * abs(max(values))
+
+    return [
+        one for one, value in zip(sound, values, strict=True) if value >= least(one)
+    ] or candidates
+
+
+def _count_denies_groups(graph: Survey, candidates: list[Candidate]) -> bool | None:
+    """Whether nothing is left once triangles are discounted; None if that was not counted.
+
+    If even the first eigenvalue is next to zero, no groups could show, so that denies nothing.
+    """
+    counts = [
+        one
+        for one in candidates
+        if one.negative is not None
+        and one.corrected_for
+        and not (one.weights and graph.adjacency.weighted)
+    ]
+    if not counts or counts[0].corrected_for != TRIANGLES:
+        return None
+    values = counts[0].eigenvalues
+    return (
+        all((one.negative or 0) <= 1 for one in counts)
+        and values is not None
+        and bool(values[0] < -MINOR)
+    )
+
+
+def _are_largest_cliques(graph: Survey, found: Candidate) -> bool:
+    """Whether the groups may be no more than the largest of many overlapping cliques."""
+    barely_pays = found.saving < EXCESS * found.cost
+    return barely_pays and graph.describe.closure_share > MOSTLY and is_seam(graph, found.labels)
+
+
+def _is_counted(graph: Survey, found: Candidate, denied: bool | None, options: Options) -> bool:
+    """Whether the spectrum speaks for groups that do not pay."""
+    if (
+        found.negative is None
+    ):  # sparse networks of cliques barely break even, however sharp their groups
+        return denied is False and found.resolution == 1 and _modularity(graph, found) > MOSTLY
+    if not options.assortative:
+        return True
+    if found.corrected_for:  # the correction is not exact where triangles overlap everywhere
+        return graph.describe.closure_share < MOSTLY
+    # Triangles raise the plain count, unless they are the groups' own doing. Stray cliques as
+    # groups do hold the triangles, but leave most nodes undivided.
+    undivided = np.bincount(found.labels).max() > MOSTLY * len(found.labels)
+    return not (cuts_triangles(graph, found.labels) or (undivided and graph.has_more_triangles(2)))

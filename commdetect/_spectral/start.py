@@ -1,0 +1,104 @@
+"""The spectral route's start: the Bethe Hessian, its count, and k-means on its eigenvectors."""
+
+import numpy as np
+
+from .._constraints.constraints import Constraints
+from .._graph.adjacency import Adjacency
+from .._graph.components import Components
+from .._graph.labels import group_count
+from .._kgroups.graph_kernels import bethe_hessian, natural_r
+from .._options import Options
+from .._results.candidate import Candidate
+from .._results.summary import plural
+from .._runtime.threads import ThreadPool
+from .._selection.thresholds import CLOSURE_MARGIN, FEW_GROUPS, MINOR
+from .._selection.views import View
+from .classic import embedded_start, negative_eigenvalues
+from .count import allowing_for_density, count_above_noise, margin
+from .eigen import Spectrum, spectrum_of
+from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_rows, width_for
+
+
+def hessian_kernel(view: View, k: int | None, options: Options) -> Spectrum:
+    """The degree-weighted Bethe Hessian, ready to give its eigenvalues."""
+    options.pool.stage("counting")
+    kernel = bethe_hessian(
+        view.adjacency, options.r or view.r, view.discount, assortative=options.assortative
+    )
+    kernel = allowing_for_density(kernel) if options.r is None else kernel
+    return spectrum_of(kernel, width_for(k) if k else FEW_GROUPS, options.rng, options.pool)
+
+
+def count_groups(
+    view: View, spectrum: Spectrum, most: int, constraints: Constraints, options: Options
+) -> int:
+    """The negative eigenvalues: all of them at the caller's r, or else those clear of the bulk."""
+    if options.r is not None:
+        return negative_eigenvalues(view.adjacency, options.r, options)
+    if constraints.start.size:
+        spectrum.hint(constraints.start)
+    beyond = (
+        min(MINOR * view.graph.describe.closure_share, CLOSURE_MARGIN)
+        if view.corrected_for
+        else 0.0
+    )
+    return count_above_noise(spectrum, most, trivial=int(options.assortative), beyond=beyond)
+
+
+def spectral_start(
+    view: View,
+    spectrum: Spectrum,
+    count: int | None,
+    most: int,
+    constraints: Constraints,
+    options: Options,
+) -> Candidate:
+    """The given or counted number of groups: a warm start if it has that many, or else k-means.
+
+    A count that reached `most` is not finished, and gives one group.
+    """
+    r, pool, n, (k, start, *_) = options.r or view.r, options.pool, view.adjacency.n, constraints
+    reason = f"k = {k} was given"
+    if count is not None:
+        reason = f"the Bethe Hessian has {plural(count, 'negative eigenvalue')}"
+        # No trivial eigenvector leads the disassortative side, so groups outnumber vectors by one.
+        k = min(max(count + (not options.assortative), 1), n) if count < most else 1
+    assert k is not None
+    wanted = max(k - (not options.assortative), 1)
+    values = -spectrum.values[:wanted] if count and options.r is None else None
+    if k == 1:
+        labels = np.zeros(n, dtype=np.int32)
+    elif group_count(start) == k:
+        labels, reason = start, f"{reason}, and it went on from the start partition"
+    elif options.start != "bethe_hessian":
+        labels, values = embedded_start(view.discounted(), k, r, options)
+    else:
+        pool.stage("eigenvectors")
+        gap = settle(spectrum, wanted)
+        values = -spectrum.values[:wanted]
+        if options.r is None:
+            r = find_zeta(spectrum, view.adjacency, view.discount, r, wanted, gap, pool)
+        pool.stage("k-means")
+        points = unit_rows(spectrum.vectors(wanted))
+        spectrum.release()
+        labels = assign_groups(points, k, options.assign, options.rng, pool)
+    spectrum.release()
+    return Candidate(
+        labels, "spectral", view.in_words() + reason, negative=count, eigenvalues=values, r=r
+    )
+
+
+def lowest_eigenvalues(adjacency: Adjacency, count: int) -> tuple[np.ndarray, float, float]:
+    """For plots: the low end of the largest component's plain Bethe Hessian; r; the margin."""
+    pool = ThreadPool()
+
+    def solve() -> tuple[np.ndarray, float, float]:
+        if not len(adjacency.indices):
+            return np.empty(0), 1.0, 0.0
+        largest = Components(adjacency, pool).subgraph(0)
+        r, wanted = natural_r(largest.pattern(), pool), min(count, largest.n)
+        kernel = allowing_for_density(bethe_hessian(largest, r))
+        spectrum = leading_pairs(kernel, wanted, np.random.default_rng(0), pool, rough=True)
+        return -spectrum.values[:wanted], r, margin(largest.n)
+
+    return pool.run(solve, len(adjacency.indices))
