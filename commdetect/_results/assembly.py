@@ -4,6 +4,7 @@ import numpy as np
 
 from .._graph.components import Components
 from .._graph.labels import compact, group_count
+from .._selection.thresholds import MINOR
 from .candidate import Candidate
 from .partition import Beliefs, Evidence
 
@@ -44,9 +45,10 @@ class Assembly:
         """The route, reason and eigenvalues of the largest component; all levels and beliefs."""
         largest = self.found[0]
         levels = tuple(self._level(depth) for depth in range(len(largest.levels)))
-        return Evidence(
-            largest.method, largest.reason, largest.eigenvalues, self._beliefs(), levels
-        )
+        reason, sizes = largest.reason, self.components.sizes
+        if len(sizes) > 1 and sizes[1] >= max(MINOR * sizes[0], 3):
+            reason = f"each separate part was judged alone; in the largest, {reason}"
+        return Evidence(largest.method, reason, largest.eigenvalues, self._beliefs(), levels)
 
     def _level(self, depth: int) -> np.ndarray:
         """Each component's labels at that level, or its final ones where it has no other."""

@@ -1,7 +1,5 @@
 """The comparison of the candidates, and its exceptions."""
 
-import numpy as np
-
 from .._leiden.objective import modularity
 from .._options import Options
 from .._results.candidate import Candidate, one_group
@@ -18,7 +16,7 @@ def scored(view: View, found: Candidate, options: Options) -> Candidate:
         return found
     saving, cost = view.graph.describe(found.labels)
     cliques = found.cliques or (
-        found.negative is not None and are_cliques(view.graph, found.labels)
+        found.method == "spectral" and are_cliques(view.graph, found.labels)
     )
     found = found._replace(weights=view.weights, corrected_for=view.corrected_for)
     return found._replace(saving=saving, cost=cost, cliques=cliques)
@@ -44,13 +42,13 @@ def choose(
     if cliques := [one for one in candidates if one.cliques]:
         return best_of(cliques)
     if k is not None or options.method == "multilevel":
-        return best_of(_not_beside_the_point(graph, candidates, options))
+        return best_of(_near_best_modularity(graph, candidates, options))
     denied = _count_denies_groups(graph, candidates)
     groups = [
         one for one in candidates if one.k > 1 and not (denied and _are_largest_cliques(graph, one))
     ]
     if any(one.pays for one in groups):
-        return _simplest_of_the_best(graph, _not_beside_the_point(graph, groups, options))
+        return _simplest_of_the_best(graph, _near_best_modularity(graph, groups, options))
     # Near the threshold and in small graphs, true groups cost more than they save.
     if counted := [one for one in groups if _is_counted(graph, one, denied, options)]:
         return max(counted, key=lambda one: one.saving)
@@ -62,26 +60,24 @@ def choose(
 
 
 def _simplest_of_the_best(graph: Survey, candidates: list[Candidate]) -> Candidate:
-    """Among triangles a near tie goes to fewer groups, unless a fine level has shown its worth.
+    """Among triangles, a near tie with a coarse level goes to half as many groups.
 
     The score knows of no locality beyond two steps, and so leans a little towards small groups.
     """
     best = best_of(candidates)
     if graph.is_tree_like or best.resolution > 1:
         return best
-    tied = _tied_with(best, candidates)
-    fewest = min(one.k for one in tied)
-    return best_of([one for one in tied if one.k == fewest])
+    return best_of([one for one in _tied_with(best, candidates) if 2 * one.k <= best.k] or [best])
 
 
 def _modularity(graph: Survey, found: Candidate) -> float:
     return modularity(graph.adjacency).value(found.labels) / graph.adjacency.strengths().sum()
 
 
-def _not_beside_the_point(
+def _near_best_modularity(
     graph: Survey, candidates: list[Candidate], options: Options
 ) -> list[Candidate]:
-    """Those that come near the best modularity.
+    """The candidates whose modularity is not far below the best.
 
     The score alone could prefer one small, cheap group to a division of the whole graph. It also
     counts every edge alike, and so could cut the heavy ones.
@@ -132,15 +128,14 @@ def _are_largest_cliques(graph: Survey, found: Candidate) -> bool:
 
 def _is_counted(graph: Survey, found: Candidate, denied: bool | None, options: Options) -> bool:
     """Whether the spectrum speaks for groups that do not pay."""
-    if (
-        found.negative is None
-    ):  # sparse networks of cliques barely break even, however sharp their groups
+    if found.negative is None:
+        # Sparse networks of cliques barely break even, however sharp their groups.
         return denied is False and found.resolution == 1 and _modularity(graph, found) > MOSTLY
     if not options.assortative:
         return True
     if found.corrected_for:  # the correction is not exact where triangles overlap everywhere
         return graph.describe.closure_share < MOSTLY
-    # Triangles raise the plain count, unless they are the groups' own doing. Stray cliques as
-    # groups do hold the triangles, but leave most nodes undivided.
-    undivided = np.bincount(found.labels).max() > MOSTLY * len(found.labels)
-    return not (cuts_triangles(graph, found.labels) or (undivided and graph.has_more_triangles(2)))
+    # Triangles raise the plain count, unless they are the groups' own doing. They are not if they
+    # cross the groups, or lie in a few cliques of a graph that is otherwise like a tree.
+    are_stray = graph.is_tree_like and graph.has_more_triangles(2)
+    return not (are_stray or cuts_triangles(graph, found.labels))

@@ -35,5 +35,7 @@ SPECTRAL_GAP = 4.5
 # Independent cycles, as many as a clique of six has. By chance, no part with that many hangs on
 # one edge.
 SUBSTANTIAL = 10
+# Nodes. Up to here every attempt takes milliseconds, and tests of the weights have little power.
+SMALL = 256
 # Edges. Beyond this, attempts that seldom win are left out, since each costs a tenth of a second.
 LARGE = 400_000

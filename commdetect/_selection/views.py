@@ -16,7 +16,7 @@ from .._graph.triangles import EdgeSample, on_entries, sample_edges
 from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, natural_r
 from .._leiden.objective import configuration_model
 from .._runtime.threads import ThreadPool
-from .thresholds import EXCESS, HUB_DEGREE, LARGE, MINOR
+from .thresholds import EXCESS, HUB_DEGREE, LARGE, MINOR, SMALL
 
 TRIANGLES, HUBS = "triangles", "hubs and triangles"  # what a view can be corrected for
 _SAMPLED_EDGES = 50_000  # gives a mean over the edges to within 0.5% of its spread
@@ -28,6 +28,7 @@ class Survey:
 
     def __init__(self, adjacency: Adjacency, pool: ThreadPool) -> None:
         self.adjacency, self.pool = adjacency, pool
+        self.is_small = adjacency.n <= SMALL
         self.is_large = len(adjacency.indices) > 2 * LARGE
         self.is_similarity_matrix = (
             adjacency.weighted and 2 * len(adjacency.indices) > adjacency.n**2

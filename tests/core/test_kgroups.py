@@ -166,3 +166,22 @@ def test_a_users_kernel_may_have_any_unit(unit):
     kernel = cd.kernels.Kernel(graph.adjacency * unit, np.full(8, unit))
     found = cd.refine(graph, [0, 0, 0, 1, 1, 1, 1, 1], kernel=kernel)
     assert found.labels.tolist() == [0, 0, 0, 0, 1, 1, 1, 1]
+
+
+@given(labelled_graphs(min_nodes=2))
+def test_by_default_refine_raises_the_normalised_association_and_never_lowers_modularity(problem):
+    graph, labels = problem
+    refined, kernel = cd.refine(graph, labels), cd.kernels.normalized_association(graph)
+    assert refined.k == labels.max() + 1
+    assert objective(kernel, refined.labels) >= objective(kernel, labels) - 1e-9
+    assert refined.modularity >= cd.metrics.modularity(graph, labels) - 1e-6
+
+
+def test_refine_mends_shuffled_labels_among_hubs():
+    graph = nx.powerlaw_cluster_graph(3000, 2, 0.6, seed=0)
+    good = cd.Partition(graph, nx.community.louvain_communities(graph, seed=0))
+    labels, rng = good.labels.copy(), np.random.default_rng(0)
+    chosen = rng.choice(3000, 300, replace=False)
+    labels[chosen] = rng.permutation(labels[chosen])
+    assert cd.metrics.modularity(graph, labels) < good.modularity - 0.08
+    assert cd.refine(graph, labels).modularity > good.modularity - 0.01

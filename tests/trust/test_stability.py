@@ -211,3 +211,9 @@ def test_thinning_keeps_weights_and_shuffling_keeps_degrees():
     assert lost.min() >= 0
     assert lost.mean() < 0.1
     assert abs(cd.metrics.modularity(noise, np.arange(600) // 6)) < 0.02
+
+
+def test_a_partition_brings_the_options_that_made_it():
+    found = pickle.loads(pickle.dumps(cd.detect(BLOCKS, min_size=5, kernel="ratio_association")))
+    assert "kernel='ratio_association', min_size=5)" in words(cd.stability(BLOCKS, found, trials=2))
+    assert "min_size" not in words(cd.stability(BLOCKS, found.labels, trials=2))

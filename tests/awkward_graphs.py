@@ -1,0 +1,74 @@
+"""Graphs with the features of real networks, each as an adjacency matrix and its true groups."""
+
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from sklearn.neighbors import kneighbors_graph
+
+import commdetect as cd
+
+
+def giant(graph, truth):
+    adjacency = cd.Graph(graph, weight=None).adjacency
+    parts = connected_components(adjacency)[1]
+    keep = np.flatnonzero(parts == np.bincount(parts).argmax())
+    return adjacency[keep][:, keep], np.asarray(truth)[keep]
+
+
+def blocks(n, k, degree, snr, seed=0, **noise):
+    return giant(*cd.generators.sbm(n, k, degree=degree, snr=snr, seed=seed, **noise))
+
+
+def of_cliques(teams, n):
+    pairs = np.array([pair for team in teams for pair in combinations(set(team), 2)])
+    return sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(n, n))
+
+
+def with_cliques(sample, count, size, seed=0):
+    (adjacency, truth), rng = sample, np.random.default_rng(seed)
+    teams = [rng.choice(len(truth), size, replace=False) for _ in range(count)]
+    return giant(adjacency + of_cliques(teams, len(truth)), truth)
+
+
+def with_weights(sample, sigma, seed=0):
+    """Log-normal weights that tell nothing."""
+    upper = sparse.triu(sample[0], format="csr")
+    upper.data = np.random.default_rng(seed).lognormal(0, sigma, upper.nnz)
+    return upper + upper.T, sample[1]
+
+
+def coauthors(n, fields, papers, loyalty, seed=0):
+    """Papers of 2 to 25 authors, each from the paper's field with probability `loyalty`."""
+    rng, teams = np.random.default_rng(seed), []
+    for size in np.minimum(1 + rng.zipf(2.2, papers), 25):
+        own = rng.integers(n // fields, size=size) * fields + rng.integers(fields)
+        teams.append(np.where(rng.random(size) < loyalty, own, rng.integers(n, size=size)))
+    return giant(of_cliques(teams, n), np.arange(n) % fields * (loyalty > 0))
+
+
+def ring(count, size, hubs=0):
+    graph = nx.ring_of_cliques(count, size)
+    graph.add_edges_from((hub, node) for hub in range(hubs) for node in range(count * size))
+    return giant(graph, np.arange(count * size) // size)
+
+
+def clouds(k, size, dimension, apart=10, neighbours=15, seed=0):
+    """The neighbour graph of Gaussian clouds."""
+    truth = np.arange(k * size) // size
+    points = np.random.default_rng(seed).normal(size=(k * size, dimension))
+    return kneighbors_graph(points + apart * np.eye(k, dimension)[truth], neighbours), truth
+
+
+def similarities(k, size, inside, between):
+    truth = np.arange(k * size) // size
+    return np.where(np.equal.outer(truth, truth), inside, between), truth
+
+
+def correlations(k, size, samples, common, seed=0):
+    """Absolute correlations of variables in modules, under one common factor."""
+    rng, truth = np.random.default_rng(seed), np.arange(k * size) // size
+    series = rng.normal(size=(k * size, samples)) + rng.normal(size=(k, samples))[truth]
+    return abs(np.corrcoef(series + common * rng.normal(size=samples))), truth
