@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._graph.convert.edges import DEFAULT_WEIGHT
+from .._graph.convert.weights import folded
 from .._graph.graph import Graph
 from .._graph.labels import encode
 from .._io.files import read_labels, read_stored
 from .._io.files.by_igraph import gml_node_values
-from .._io.files.names import folded
 from .._runtime.checks import one_of
 from ._catalogue import contents
 from ._fetch import fetch

@@ -16,7 +16,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import commdetect as cd
-from commdetect._io.files import FORMATS, columns, limits, read_described, read_labels
+from commdetect._io import limits
+from commdetect._io.files import FORMATS, read_described, read_labels
+from commdetect._io.tables import columns
 
 TABLE = b'Title\n\nSource,Target,Weight\na,"b, c",1.5\n# note\nd,a,2e0\n'
 SAMPLES = {

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import commdetect as cd
 from commdetect._graph.convert.assemble import assemble
 from commdetect._graph.convert.edges import Edges
-from commdetect._io.files import columns, fast_columns, read_described
+from commdetect._io.files import read_described
+from commdetect._io.tables import columns, fast_columns
 
 
 def outcome(text, compiled, **options):

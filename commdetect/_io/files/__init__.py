@@ -11,12 +11,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..._graph.convert.assemble import Stored
+from ..._graph.convert.request import Request
 from ..._runtime.checks import one_of
+from ..names import lookalikes
 from .decoding import plain_text
 from .formats import FORMATS, read_content
 from .labels import labels_from
-from .names import lookalikes
-from .request import Request
 from .unpack import name_of, unpacked
 
 __all__ = ["FORMATS", "read_described", "read_labels", "read_stored"]
@@ -25,13 +25,13 @@ _LOG = logging.getLogger("commdetect")
 
 
 def read_described(file: Any, *, format: str | None = None, **options: Any) -> tuple[Stored, str]:
-    """The graph in a path or open file, and one line that says how it was read, doubts included."""
+    """The graph in a path or open file, and one line that says how it was read, warnings included."""
     graph, choices, doubts = _read(file, format, options)
     return graph, "; ".join([choices, *doubts])
 
 
 def read_stored(file: Any, *, format: str | None = None, **options: Any) -> Stored:
-    """The graph in a file. How it was read goes to the log, and each doubt is a warning."""
+    """The graph in a file. How it was read goes to the log, and the warnings are issued."""
     graph, choices, doubts = _read(file, format, options)
     _LOG.info("%s: %s", name_of(file), choices)
     for doubt in doubts:
@@ -61,7 +61,7 @@ def _read(file: Any, format: str | None, options: dict[str, Any]) -> tuple[Store
     request = Request(**options)
     with _faults_named(file):
         graph, title = read_content(*unpacked(file, request), format, request)
-    return graph, ", ".join([title, *request.choices]), request.doubts
+    return graph, ", ".join([title, *request.choices]), request.warnings
 
 
 @contextmanager

@@ -11,10 +11,12 @@ from typing import Any
 
 from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.objects import from_igraph
-from .limits import ensure_few_attributes, ensure_plausible
-from .names import labels_or_ids, note_weights, tidied, typed, weight_attribute
-from .numerals import is_number
-from .request import Request, fault, line_at, shown
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import note_weights, weight_attribute
+from ..faults import fault, line_at
+from ..limits import ensure_few_attributes, ensure_plausible
+from ..names import labels_or_ids, tidied, typed
+from ..numerals import is_number
 
 _WARNING_FILTERS = threading.Lock()  # they are global, so only one thread may change them
 _VERTICES = re.compile(rb"\*vertices(?:[ \t]+(\d{1,30})(?=\s))?", re.IGNORECASE)
@@ -93,7 +95,7 @@ def _from_pajek_matrix(
     """A symmetric matrix is an undirected graph, as in every other format."""
     from scipy import sparse
 
-    from .grid import from_sparse
+    from ..tables.grid import from_sparse
 
     n, entries = graph.vcount(), len(matrix[1].split())
     if entries != n * n:

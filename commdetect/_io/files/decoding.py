@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from .request import Request, fault, line_at
+from ..._graph.convert.request import Request
+from ..faults import fault, line_at
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),  # starts like the mark of UTF-16, so it comes first

@@ -5,16 +5,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._graph.convert.assemble import Stored
+from ..._graph.convert.request import TABLE_OPTIONS, Request
+from ..faults import fault
+from ..tables.edge_table import is_konect, read_edge_table
+from ..tables.grid import looks_like_matrix, read_grid
+from ..tables.rows import DELIMITER_NAMES, open_table
 from .by_igraph import read_gml, read_lgl, read_pajek
 from .decoding import plain_text
-from .edge_table import is_konect, read_edge_table
-from .grid import looks_like_matrix, read_grid
 from .markup import read_gexf, read_graphml
 from .matrix_market import read_matrix_market
 from .metis import read_metis
 from .npz import read_npz
-from .request import TABLE_OPTIONS, Request, fault
-from .rows import DELIMITER_NAMES, open_table
 from .sif import read_sif
 from .unpack import is_archive
 

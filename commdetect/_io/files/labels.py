@@ -2,10 +2,12 @@
 
 from collections.abc import Hashable, Sequence
 
-from .names import folded, tidied, typed
-from .numerals import is_number
-from .request import Request, fault, shown
-from .rows import SPACES, Row, open_table, ragged, rows, usual_length
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import folded
+from ..faults import fault
+from ..names import tidied, typed
+from ..numerals import is_number
+from ..tables.rows import SPACES, Row, open_table, ragged, rows, usual_length
 
 _NODE_NAMES = ("node", "nodeid", "id", "vertex", "name", "nodes")
 _LABEL_NAMES = (

@@ -12,9 +12,11 @@ import numpy as np
 
 from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
-from .names import labels_or_ids, note_weights, tidied, typed, weight_attribute
-from .numerals import is_number, to_weights
-from .request import Request, fault, line_at, shown
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import note_weights, weight_attribute
+from ..faults import fault, line_at
+from ..names import labels_or_ids, tidied, typed
+from ..numerals import is_number, to_weights
 
 Attributes = dict[str, str]
 _NO_ENTITIES = "XML entities and declarations are not expanded"
@@ -154,7 +156,7 @@ def _ends(document: _Document, request: Request) -> np.ndarray:
     ends = np.array([ids.setdefault(tidied(end), len(ids)) for end in document.ends], np.int32)
     if len(ids) > declared:
         line = document.lines[int(np.argmax(ends >= declared)) // 2]
-        request.doubts.append(
+        request.warnings.append(
             f"edges name {len(ids) - declared} nodes that are not declared, the first on line "
             f"{line}; they were added"
         )

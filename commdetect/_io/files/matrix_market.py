@@ -11,14 +11,15 @@ from scipy import sparse
 
 from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
-from .columns import read_columns, record_at
-from .edge_weights import WeightColumn, weights_of
-from .grid import from_sparse
-from .limits import ensure_plausible
-from .names import note_weights
-from .numerals import is_count, to_weights
-from .request import Request, fault, line_at, shown
-from .rows import SPACES, Body, Row, records, rows
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import note_weights
+from ..faults import fault, line_at
+from ..limits import ensure_plausible
+from ..numerals import is_count, to_weights
+from ..tables.columns import read_columns, record_at
+from ..tables.edge_weights import WeightColumn, weights_of
+from ..tables.grid import from_sparse
+from ..tables.rows import SPACES, Body, Row, records, rows
 
 _BANNER = re.compile(
     rb"\s*%+\s*MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+"

@@ -9,10 +9,11 @@ from scipy import sparse
 
 from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
-from .limits import ensure_plausible
-from .names import note_weights
-from .numerals import to_weights
-from .request import Request, fault, line_at, shown
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import note_weights
+from ..faults import fault, line_at
+from ..limits import ensure_plausible
+from ..numerals import to_weights
 
 _HEADER = re.compile(rb"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*")
 _ASK = "If the file lists edges, pass format='edgelist'."

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ..._graph.convert.assemble import Stored
-from .grid import from_sparse
-from .limits import ensure_plausible
-from .request import Request
+from ..._graph.convert.request import Request
+from ..limits import ensure_plausible
+from ..tables.grid import from_sparse
 from .unpack import damage_reported, is_archive
 
 

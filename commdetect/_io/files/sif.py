@@ -7,8 +7,10 @@ import numpy as np
 
 from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
-from .names import note_weights, settled
-from .request import Request, fault
+from ..._graph.convert.request import Request
+from ..._graph.convert.weights import note_weights
+from ..faults import fault
+from ..names import settled
 
 
 def read_sif(text: bytes, request: Request) -> Stored:
@@ -23,8 +25,8 @@ def read_sif(text: bytes, request: Request) -> Stored:
         if len(cells) == 2 or not cells[0]:
             raise fault(number, "expected a lone node, or a node, an interaction and its partners")
         source = places.setdefault(cells[0], len(places))
-        if len(cells) == 1 and len(cells[0].split()) > 2 and not request.doubts:
-            request.doubts.append(f"line {number} has no tabs, unlike others, so it is one node")
+        if len(cells) == 1 and len(cells[0].split()) > 2 and not request.warnings:
+            request.warnings.append(f"line {number} has no tabs, unlike others, so it is one node")
         for partner in filter(None, cells[2:]):
             ends.extend((source, places.setdefault(partner, len(places))))
     nodes, positions = settled(list(places), request)

@@ -11,8 +11,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
-from .limits import ensure_no_bomb, ensure_readable
-from .request import Request
+from ..._graph.convert.request import Request
+from ..limits import ensure_no_bomb, ensure_readable
 
 _BLOCK = 1 << 22
 _COMPRESSIONS = (

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .limits import LONGEST_LINE, MOST_COLUMNS
-from .numerals import is_number
-from .request import Request, fault
+from ..._graph.convert.request import Request
+from ..faults import fault
+from ..limits import LONGEST_LINE, MOST_COLUMNS
+from ..numerals import is_number
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACES: "spaces"}

@@ -7,8 +7,11 @@ import numpy as np
 
 from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import folded
+from ..faults import fault
+from ..numerals import is_count
 from .columns import read_columns
-from .doubts import check_against_header, doubt_first_row, doubt_points, doubt_triples
 from .edge_weights import choose_weights, column_title, has_attributes, sample_mark, weights_of
 from .header import (
     Heading,
@@ -16,10 +19,8 @@ from .header import (
     has_number_ids,
     named_ends,
 )
-from .names import folded
-from .numerals import is_count
-from .request import Request, fault, shown
 from .rows import Body, Table, usual_length
+from .warnings import check_against_header, warn_of_first_row, warn_of_points, warn_of_triples
 
 _KONECT = re.compile(rb"%\s*(sym|asym|bip)\s")
 _ASK_ENDS = "Name them with source= and target=, by header or by position from 0."
@@ -43,10 +44,10 @@ def read_edge_table(table: Table, request: Request, *, ncol: bool = False) -> St
     titles = [column_title(names, at) for at in ends]
     request.choices.append(f"edges from {titles[0]} to {titles[1]}")
     if names is None:
-        doubt_first_row(table, data, request)
-        doubt_triples(data, request)
+        warn_of_first_row(table, data, request)
+        warn_of_triples(data, request)
     if not (names and named_ends(names)):
-        doubt_points(data, request)
+        warn_of_points(data, request)
     asked = None
     if request.names_weight and not has_attributes(Heading(names, data)):
         asked = column_of(request.weight, names, width, "weight")

@@ -1,26 +1,18 @@
-"""From the text of a file to node names and weight attributes."""
+"""From the text of a file to node names."""
 
 import re
 import unicodedata
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from ..._graph.convert.edges import missing_attribute
-from .request import Request, shown
+from .._graph.convert.request import Request, shown
 
 _INTEGER = r"0|-?[1-9][0-9]{0,38}"  # up to 128 bits
 # How pandas, R and NumPy write the integers of a column of floats: 12.0, 1e+05, 1.2000e+01.
 _WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])")
 _IS_INTEGER = re.compile(_INTEGER).fullmatch
-# In order of preference. STRING writes combined_score; Newman's GML files and D3 write value.
-WEIGHT_NAMES = ("weight", "weights", "edgeweight", "combinedscore", "value", "w")
 _MOST_COMPARED = 100_000  # beyond this, names come from programs, which make no typing slips
-
-
-def folded(name: object) -> str:
-    """A column or attribute name without its case, punctuation and unit in brackets."""
-    return re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$|[\W_]", "", str(name)[:200].strip().casefold())
 
 
 def tidied(name: str) -> str:
@@ -104,29 +96,3 @@ def labels_or_ids(
     if given:
         request.choices.append("nodes named by id, because labels are missing or repeated")
     return typed(ids)
-
-
-def weight_attribute(known: Collection[str], request: Request) -> str | None:
-    """Which of these columns or edge attributes holds the weights, if any."""
-    if request.binary:
-        return None
-    if request.weight in known:
-        return str(request.weight)
-    for wanted in [folded(request.weight)] if request.names_weight else WEIGHT_NAMES:
-        for name in known:
-            if folded(name) == wanted:
-                return name
-    if request.names_weight:
-        raise missing_attribute(request.weight, known)
-    return None
-
-
-def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> None:
-    """Say where the weights came from; doubt it if none did although there were numbers."""
-    request.choices.append("no weights" if used is None else f"weights from {used}")
-    if used is None and numeric and not request.binary:
-        more = f" and {len(numeric) - 3} more" if len(numeric) > 3 else ""
-        request.doubts.append(
-            f"the numbers in {', '.join(numeric[:3])}{more} were not taken for weights: choose "
-            "them with weight=, or pass weight=None"
-        )

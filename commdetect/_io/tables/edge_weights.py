@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._graph.convert.edges import missing_attribute
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import folded, note_weights, weight_attribute
+from ..faults import fault
+from ..numerals import decimal_mark, is_missing, is_number, to_weights
 from .columns import Columns, record_at
 from .header import Heading
-from .names import folded, note_weights, weight_attribute
-from .numerals import decimal_mark, is_missing, is_number, to_weights
-from .request import Request, fault, shown
 from .rows import Body, Coded, Row, usual_length
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
@@ -72,7 +73,7 @@ def choose_weights(
         return WeightColumn(2, column_title(None, 2))
     elif ends == (0, 1) and body.width > 2 and _may_be_numbers(_cells(data, 2)):
         if len(numeric) > 1 and not body.text.startswith(b"%"):  # KONECT defines its columns
-            request.doubts.append(
+            request.warnings.append(
                 "of several unnamed columns of numbers only the first can give the weights: "
                 "choose with weight=, by position from 0, or pass weight=None"
             )
@@ -118,7 +119,7 @@ def weights_of(
     assert values is not None
     kind = _other_meaning(values) if column.guessed else None
     if kind:
-        request.doubts.append(
+        request.warnings.append(
             f"{title} looks like {kind} and was not taken for weights: pass "
             f"weight={column.position} to use it, or weight=None"
         )

@@ -3,15 +3,15 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from ..._graph.convert.edges import DEFAULT_WEIGHT, missing_attribute
 from ..._runtime.checks import flag, one_of
+from .edges import DEFAULT_WEIGHT, missing_attribute
 
 TABLE_OPTIONS = ("source", "target", "header", "delimiter", "decimal")
 
 
 @dataclass
 class Request:
-    """The options of `read`. Readers add the choices they made, and their doubts."""
+    """The options of `read`. Readers add the choices they made, and their warnings."""
 
     weight: Hashable | None = DEFAULT_WEIGHT
     source: str | int | None = None
@@ -21,7 +21,7 @@ class Request:
     decimal: str | None = None
     encoding: str | None = None
     choices: list[str] = field(default_factory=list, init=False)
-    doubts: list[str] = field(default_factory=list, init=False)
+    warnings: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         if self.header is not None:
@@ -52,14 +52,6 @@ class Request:
     def refuse_named_weight(self) -> None:
         if self.names_weight:
             raise missing_attribute(self.weight, ())
-
-
-def fault(line: int, message: str) -> ValueError:
-    return ValueError(f"line {line}: {message}")
-
-
-def line_at(text: bytes, offset: int) -> int:
-    return text.count(b"\n", 0, offset) + 1
 
 
 def shown(value: object) -> str:

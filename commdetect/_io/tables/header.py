@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._graph.convert.frames import END_NAMES
-from .names import WEIGHT_NAMES, folded
-from .numerals import is_missing, is_number
-from .request import Request, fault
+from ..._graph.convert.request import Request
+from ..._graph.convert.weights import WEIGHT_NAMES, folded
+from ..faults import fault
+from ..numerals import is_missing, is_number
 from .rows import SPACES, Row, Table, rows, usual_length
 
 _MOST_TITLE_ROWS = 30

@@ -4,40 +4,40 @@ import re
 
 import numpy as np
 
+from ..._graph.convert.request import Request, shown
+from ..numerals import is_number
 from .columns import Columns
 from .header import recurs
-from .numerals import is_number
-from .request import Request, shown
 from .rows import Body, Row, Table
 
 _DECLARED_EDGES = re.compile(rb"^#[^\n]*?\bEdges:?[ \t]+(\d{1,18})\s*$", re.MULTILINE)
 
 
-def doubt_points(data: list[Row], request: Request) -> None:
+def warn_of_points(data: list[Row], request: Request) -> None:
     cells = [cell for row in data for cell in row.cells[:2]]
     fractions = [cell for cell in cells if is_number(cell) and re.search(r"[.,]0*[1-9]", cell)]
     whole_floats = any("e+" in cell for cell in cells)  # as NumPy writes integers
     if request.source is None and 2 * len(fractions) > len(cells) and not whole_floats:
-        request.doubts.append(
+        request.warnings.append(
             f"numbers such as {shown(fractions[0])} were read as names of nodes: pass source=0 "
             "and target=1 if they are. For points, see commdetect.points."
         )
 
 
-def doubt_triples(data: list[Row], request: Request) -> None:
+def warn_of_triples(data: list[Row], request: Request) -> None:
     """In "a likes b", the second column has a few relations and the third has the nodes."""
     if request.target is not None or any(row.width != 3 for row in data):
         return
     first, second, third = ({row.cells[at] for row in data} for at in range(3))
     relations = not (first & second or any(map(is_number, second)) or all(map(is_number, third)))
     if relations and first & third:
-        request.doubts.append(
+        request.warnings.append(
             "the second column was read as the target, but the third may be: pass target=2 or "
             "target=1"
         )
 
 
-def doubt_first_row(table: Table, data: list[Row], request: Request) -> None:
+def warn_of_first_row(table: Table, data: list[Row], request: Request) -> None:
     """An edge between two names that occur nowhere else, in a table of many, may be a header."""
     first, *below = data
     if request.header is not None or any(map(is_number, first.cells)) or len(first.cells) < 2:
@@ -45,7 +45,7 @@ def doubt_first_row(table: Table, data: list[Row], request: Request) -> None:
     names = [cell for row in below for cell in row.cells[:2]]
     well_linked = len(names) >= 1.5 * len(set(names)) > 0
     if well_linked and not any(recurs(table, name, below[0]) for name in first.cells[:2]):
-        request.doubts.append(
+        request.warnings.append(
             f"line {first.line}, {shown(first.cells[:2])}, was read as an edge: pass header=True "
             "if it names the columns, or header=False"
         )
@@ -55,7 +55,7 @@ def check_against_header(columns: Columns, body: Body, names: list[str], request
     rows = columns.ends.shape[1]
     declared = _DECLARED_EDGES.search(body.text, 0, min(body.first.offset, 10_000))
     if declared and rows < int(declared[1]):
-        request.doubts.append(
+        request.warnings.append(
             f"the header declares {int(declared[1]):,} edges but {rows:,} follow, so the file "
             "may be cut short"
         )
@@ -68,7 +68,7 @@ def check_against_header(columns: Columns, body: Body, names: list[str], request
     if body.text.find(b"#", body.first.offset) >= 0 or body.text.find(b"%", body.first.offset) >= 0:
         marked = np.array([str(node)[0] in "#%" for node in columns.nodes])
         if marked.any() and not marked[columns.ends[1]].any():
-            request.doubts.append(
+            request.warnings.append(
                 f"{shown(columns.nodes[int(marked.argmax())])} was read as a node: a comment "
                 "needs a space after its mark"
             )

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .request import fault, shown
+from .._graph.convert.request import shown
+from .faults import fault
 
 _SPACES = " \u00a0\u202f'"
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .names import settled
-from .request import Request, fault
+from ..._graph.convert.request import Request
+from ..faults import fault
+from ..names import settled
 from .rows import Body, Coded, Row, records
 
 # Python reads this many bytes in about the time it takes to load the compiled loops.

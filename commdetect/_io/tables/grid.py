@@ -8,10 +8,12 @@ from scipy import sparse
 
 from ..._graph.convert.assemble import Stored
 from ..._graph.convert.objects import distinct_names
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import WEIGHT_NAMES, folded, note_weights
+from ..faults import fault
+from ..names import tidied, typed
+from ..numerals import is_count, is_missing, is_number, to_floats, to_weights
 from .header import is_sure_header, named_ends, note_titles
-from .names import WEIGHT_NAMES, folded, note_weights, tidied, typed
-from .numerals import is_count, is_missing, is_number, to_floats, to_weights
-from .request import Request, fault, shown
 from .rows import Body, Row, Table, records, usual_length
 
 # KONECT's source, target, weight and time: no edge list without a header has more numbers.
@@ -100,7 +102,7 @@ def _is_small_matrix(values: np.ndarray, request: Request) -> bool:
         return True
     is_matrix = hollow or (symmetric and size == 4)
     if hollow or symmetric or size == 4:
-        request.doubts.append(
+        request.warnings.append(
             f"{size} rows of {size} numbers were read as {'a matrix' if is_matrix else 'edges'}: "
             "pass format='matrix' or format='edgelist' to say which they are"
         )
