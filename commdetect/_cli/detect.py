@@ -12,7 +12,7 @@ def register(subparsers: Any) -> None:
         help="find the communities of a graph",
         usage="%(prog)s FILE [-k K] [-o OUT] [--report OUT] [options]",
         description="Find the communities of a graph, and print a summary.",
-        epilog="LABELS is a table of node and label, or a CSV or JSON file that -o wrote.",
+        epilog="LABELS is a table of node and label, a file that -o wrote, or a node attribute.",
     )
     parser.set_defaults(run=_run)
     options.add_graph(parser)

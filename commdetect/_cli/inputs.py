@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import re
 import sys
 from collections.abc import Hashable
@@ -9,9 +10,12 @@ from typing import IO
 
 import numpy as np
 
+from .._graph.attributes import find_attribute, is_blank, listed
+from .._graph.convert.request import Request
 from .._graph.graph import Graph
 from .._graph.labels import encode
 from .._io import files as _files
+from .._io.writers.atomic import is_stream
 from .._io.writers.read_back import own_labels
 from .._results.partition import Evidence, Partition, partition_of
 from .._results.summary import plural
@@ -28,25 +32,30 @@ def read_graph(arguments: argparse.Namespace) -> tuple[Graph, str]:
     given = {name: value for name, value in given.items() if value is not None}
     if arguments.unweighted:
         given["weight"] = None
-    is_piped = arguments.file == "-"
-    stored, reading = _files.read_described(_opened("-") if is_piped else arguments.file, **given)
-    graph, name = Graph(stored), STANDARD_INPUT if is_piped else arguments.file
-    reading = in_options(reading)
-    choices, _, doubts = reading.partition("; ")
+    format = given.pop("format", None)
+    request, is_piped = Request(**given), arguments.file == "-"
+    contents, reading = _files.read_file(
+        _opened("-") if is_piped else arguments.file, format, request
+    )
+    nodes = _opened("-") if arguments.nodes == "-" else arguments.nodes
+    graph = Graph(contents, node_table=nodes, name=arguments.name)
     if not arguments.quiet:
         counts = f"{plural(len(graph), 'node')}, {plural(graph._edge_count, 'edge')}"
-        say(f"Read {name}: {choices}; {counts}")
-    if doubts:
-        show_warning(doubts)
-    return graph, reading
+        name = STANDARD_INPUT if is_piped else arguments.file
+        say(f"Read {name}: {in_options(reading)}; {counts}")
+    for message in request.warnings:
+        show_warning(message)
+    return graph, in_options("; ".join([reading, *request.warnings]))
 
 
 def read_labels(
     path: str | None, graph: Graph, *, partial: bool = False
 ) -> dict[Hashable, Hashable] | None:
-    """Node to label. Labels that are all integers in the file are integers here."""
+    """Node to label, from a file or else an attribute. Labels that are all integers stay so."""
     if path is None:
         return None
+    if path != "-" and not os.path.isfile(path) and not is_stream(path) and graph.attributes:
+        return _from_attribute(path, graph, partial)
     file = _opened(path)
     try:
         labels = own_labels(file.read(), graph.nodes, partial)
@@ -55,7 +64,27 @@ def read_labels(
     if labels is not None:
         return labels
     file.seek(0)
-    return _numbered(_files.read_labels(file, graph.nodes, partial=partial), file.name)
+    labels = _files.read_labels(file, graph.nodes, partial=partial, ids=graph._contents.ids)
+    return _numbered(labels, file.name)
+
+
+def _from_attribute(name: str, graph: Graph, partial: bool) -> dict[Hashable, Hashable]:
+    attributes = graph._contents.attributes
+    key = find_attribute(attributes, name)
+    if key is None:
+        raise ValueError(f"{name}: no such file, and no such attribute ({listed(attributes)})")
+    labels = {
+        node: value if isinstance(value, Hashable) else str(value)
+        for node, value in zip(graph.nodes, attributes[key], strict=True)
+        if not is_blank(value)
+    }
+    if len(labels) < len(graph) and not partial:
+        first = next(node for node in graph.nodes if node not in labels)
+        raise ValueError(
+            f"{len(graph) - len(labels):,} of {len(graph):,} nodes have no {key!r}, the first "
+            f"being {first!r}: give each a value, such as 'unknown'"
+        )
+    return _numbered(labels, name)
 
 
 def _numbered(labels: dict[Hashable, Hashable], name: str) -> dict[Hashable, Hashable]:

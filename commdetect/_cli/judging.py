@@ -11,8 +11,17 @@ from .inputs import STANDARD_INPUT
 from .options import READER_OPTIONS
 
 _AGREEMENTS = ("overlap", "accuracy", "nmi", "ami", "ari")
-_FILES = ("labels", "truth", "fixed", "init")
-_RECORDED = ("k", "method", "resolution", "min_size", "disassortative", "no_polish", "unweighted")
+_FILES = ("nodes", "labels", "truth", "fixed", "init")
+_RECORDED = (
+    "k",
+    "method",
+    "resolution",
+    "min_size",
+    "disassortative",
+    "no_polish",
+    "unweighted",
+    "name",
+)
 
 
 def running(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -14,6 +14,7 @@ READER_OPTIONS = (
     "delimiter",
     "decimal",
     "encoding",
+    "sheet",
 )
 
 
@@ -44,7 +45,7 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="the graph: an edge list, a matrix, GML, GraphML, GEXF, Pajek and more, "
+        help="the graph: an edge list, a matrix, Excel, GML, GraphML, GEXF, Pajek, JSON and more, "
         "compressed or not; - for standard input",
     )
 
@@ -58,8 +59,14 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
         type=output_name,
         action="append",
         default=[],
-        help="write the labels (.csv, .json) or the graph with its communities (.graphml, "
+        help="write the labels (.csv, .xlsx, .json) or the graph with its communities (.graphml, "
         ".gexf); - prints the labels as CSV; may be repeated",
+    )
+    add(
+        "--csv-for",
+        choices=("excel", "gephi"),
+        metavar="PROGRAM",
+        help="%(choices)s: write the CSV as that program expects it, with the node attributes",
     )
     add("--json", action="store_true", help="print the result as JSON, in place of the summary")
     add("--plot", metavar="OUT", help="draw the graph by community (.png, .svg, .pdf)")
@@ -69,7 +76,11 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
 
 def add_checks(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("judging the result").add_argument
-    add("--truth", metavar="LABELS", help="compare with the known labels in this file")
+    add(
+        "--truth",
+        metavar="LABELS",
+        help="compare with the known labels in this file or node attribute",
+    )
     add("--stability", action="store_true", help="perturb the edges, detect again, and compare")
     add("--certify", action="store_true", help="bound how far a better partition can differ")
 
@@ -106,3 +117,6 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--delimiter", type=_delimiter, metavar="MARK", help="one character, or tab, or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
     add("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
+    add("--sheet", type=_column, metavar="NAME", help="the sheet of an Excel workbook")
+    add("--nodes", metavar="TABLE", help="a table of nodes and their attributes")
+    add("--name", metavar="ATTRIBUTE", help="what to call each node in tables and pictures")

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .._graph.graph import Graph
     from .._io.writers.outcome import Outcome
 
-_RESULT_KINDS = ("csv", "json", "graphml", "gexf")
+_RESULT_KINDS = ("csv", "xlsx", "json", "graphml", "gexf")
 _GRAPH_KINDS = ("csv", "graphml", "gexf")
 PICTURE_KINDS = ("png", "svg", "pdf")
 _PICTURE_SIZE = (8, 6.4)
@@ -37,8 +37,11 @@ def check(arguments: argparse.Namespace) -> None:
     """Raise now whatever can be known to stop the results from being written."""
     if arguments.output.count("-") + arguments.json > 1:
         raise ValueError("only one of --json and -o - can go to standard output")
-    for path in arguments.output:
-        kind_of(path, "-o", _RESULT_KINDS)
+    kinds = {kind_of(path, "-o", _RESULT_KINDS) for path in arguments.output}
+    if arguments.csv_for is not None and "csv" not in kinds:
+        raise ValueError("--csv-for needs a CSV to write: add -o labels.csv")
+    if "xlsx" in kinds:
+        require("openpyxl", "writing .xlsx")
     pictures = {"--plot": arguments.plot, "--report": arguments.report}
     pictures = {option: path for option, path in pictures.items() if path is not None}
     for option, path in pictures.items():
@@ -47,7 +50,9 @@ def check(arguments: argparse.Namespace) -> None:
     if arguments.plot is not None:
         kind_of(arguments.plot, "--plot", PICTURE_KINDS)
     # The file of --init is left out: bringing it up to date is what it is for.
-    inputs = [getattr(arguments, name, None) for name in ("file", "labels", "truth", "fixed")]
+    inputs = [
+        getattr(arguments, name, None) for name in ("file", "nodes", "labels", "truth", "fixed")
+    ]
     if [*inputs, getattr(arguments, "init", None)].count("-") > 1:
         raise ValueError("only one file can come from standard input")
     check_paths([*arguments.output, *pictures.values()], filter(None, inputs))
@@ -71,20 +76,32 @@ def check_names(arguments: argparse.Namespace, graph: "Graph") -> None:
     """Raise now if a format cannot hold the names of the nodes."""
     from .._io.writers.names import text_names
     from .._io.writers.networks import xml_names
+    from .._io.writers.workbook import ensure_fits_sheet
 
     for kind in {kind_of(path, "-o", _RESULT_KINDS) for path in arguments.output} - {"json"}:
         (text_names if kind == "csv" else xml_names)(graph.nodes)
+        if kind == "xlsx":
+            ensure_fits_sheet(graph)
 
 
 def deliver(arguments: argparse.Namespace, outcome: "Outcome") -> None:
     """The labels go first, so that they are safe if a picture fails or is interrupted."""
     from .._io.writers.outcome import as_json, as_text
+    from .._io.writers.workbook import workbook
 
     for path in arguments.output:
         if path != "-":
-            write(path, _lines(kind_of(path, "-o", _RESULT_KINDS), outcome), arguments.quiet)
+            kind = kind_of(path, "-o", _RESULT_KINDS)
+            if kind == "xlsx":
+                write(
+                    path,
+                    workbook(outcome.partition._graph, outcome.partition._labels),
+                    arguments.quiet,
+                )
+            else:
+                write(path, _lines(kind, outcome, arguments.csv_for), arguments.quiet)
     if "-" in arguments.output:
-        printed = _lines("csv", outcome)
+        printed = _lines("csv", outcome, arguments.csv_for)
     else:
         printed = [as_json(outcome) if arguments.json else as_text(outcome)]
     try:
@@ -132,7 +149,7 @@ def write(path: str, content: Iterable[str] | bytes, quiet: bool) -> None:
         say(f"Wrote {path}")
 
 
-def _lines(kind: str, outcome: "Outcome") -> Iterable[str]:
+def _lines(kind: str, outcome: "Outcome", program: str | None) -> Iterable[str]:
     from .._io.writers import networks, tables
     from .._io.writers.outcome import as_json
 
@@ -140,7 +157,7 @@ def _lines(kind: str, outcome: "Outcome") -> Iterable[str]:
     if kind == "json":
         return [as_json(outcome)]
     if kind == "csv":
-        return tables.label_lines(found.nodes, found.labels.tolist())
+        return tables.result_lines(found._graph, found._labels, program)
     return networks.WRITERS[kind](found._graph, found._labels)
 
 

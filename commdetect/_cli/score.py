@@ -18,8 +18,8 @@ def register(subparsers: Any) -> None:
     parser.add_argument(
         "labels",
         metavar="LABELS",
-        help="a table of node and label, one label to a line in node order, or a CSV or JSON "
-        "file that -o wrote",
+        help="a table of node and label, one label to a line in node order, a file that -o "
+        "wrote, or a node attribute",
     )
     options.add_outputs(parser)
     options.add_checks(parser)

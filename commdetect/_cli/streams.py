@@ -18,7 +18,8 @@ _OPTIONS = {
     r"\bheader=False": "--no-header",
     r"\bpolish=False": "--no-polish",
     r"(?<![\w/'-])min_size(=|(?= ))": "--min-size ",
-    rf"(?<![\w/?&'\"-])({'|'.join(READER_OPTIONS)}|method|resolution)=": r"--\1 ",
+    r"\bnode_table=": "--nodes ",
+    rf"(?<![\w/?&'\"-])({'|'.join(READER_OPTIONS)}|method|resolution|name)=": r"--\1 ",
 }
 
 

@@ -1,19 +1,19 @@
 """The one graph type that every algorithm takes."""
 
-import os
-import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .._io.inputs import Contents, load
 from .._runtime.frozen import Frozen, read_only
 from .adjacency import Adjacency
-from .convert import objects
-from .convert.assemble import Stored, assemble, stored
-from .convert.edges import DEFAULT_WEIGHT, Edges, missing_attribute
+from .attributes import Attributes, default_name, display_names, for_pickle
+from .convert.assemble import Stored
+from .convert.edges import DEFAULT_WEIGHT
+from .convert.request import Request
 
 
 class Graph(Frozen):
@@ -24,13 +24,22 @@ class Graph(Frozen):
     Parameters
     ----------
     graph
-        A networkx graph or view, an igraph graph, a SciPy sparse matrix, a square array, a
-        pandas edge table or labelled square frame, an iterable of ``(u, v)`` or ``(u, v, w)``,
-        a path, or a `Graph`.
+        A networkx graph or view, an igraph graph, a square matrix, an array of edges, a pandas,
+        polars or Arrow table, an iterable of ``(u, v)`` or ``(u, v, w)``, a dictionary of
+        neighbours, a path, or a `Graph`.
     weight
-        The edge attribute or column that holds the weights. An edge without it weighs 1.
-        Parallel and opposite edges add up, and a zero weight is no edge. With None, each linked
-        pair counts once.
+        The edge attribute or column that holds the weights; a larger weight is a closer tie. The
+        default takes one called ``weight``, ``combined_score``, ``value`` or the like. An edge
+        without it weighs 1. Parallel and opposite edges add up, and a zero weight is no edge.
+        With None, each linked pair counts once.
+    source, target
+        The columns of a table that hold the nodes, by name or by position from 0.
+    node_table
+        A file or frame with a row for each node. Its columns become `attributes`, and a node
+        that only it lists is added without edges.
+    name
+        The attribute that names a node in tables and pictures. By default, one called ``label``
+        or ``name``, if most of its values differ.
 
     Examples
     --------
@@ -42,18 +51,44 @@ class Graph(Frozen):
     """
 
     __module__ = "commdetect"  # pickles name the public path
+    _contents: Contents
     _stored: Stored
     # Where modularity's own scale is known to be wrong, as in a graph of nearest neighbours.
     _resolution: float | None = None
 
-    def __init__(self, graph: Any, *, weight: Hashable | None = DEFAULT_WEIGHT) -> None:
-        vars(self)["_stored"] = _convert(graph, weight)
+    def __init__(
+        self,
+        graph: Any,
+        *,
+        weight: Hashable | None = DEFAULT_WEIGHT,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        node_table: Any = None,
+        name: Hashable | None = None,
+    ) -> None:
+        given = graph._contents if isinstance(graph, Graph) else graph
+        self._keep(load(given, Request(weight, source, target), node_table, name))
         vars(self)["_resolution"] = graph._resolution if isinstance(graph, Graph) else None
+
+    def _keep(self, contents: Contents) -> None:
+        vars(self).update(_contents=contents, _stored=contents.stored)
 
     @property
     def nodes(self) -> Sequence[Any]:
         """The caller's node objects, in the caller's order."""
         return self._stored.nodes
+
+    @property
+    def attributes(self) -> Mapping[Any, tuple[Any, ...]]:
+        """Each node attribute, with its values in node order. A node without one has None."""
+        return self._contents.attributes
+
+    @cached_property
+    def _names(self) -> Sequence[Any]:
+        """What tables and pictures call each node. Unlike the nodes, these may repeat."""
+        _, attributes, name, _ = self._contents
+        key = default_name(attributes, self.nodes) if name is None else name
+        return self.nodes if key is None else display_names(attributes[key], self.nodes)
 
     @property
     def adjacency(self) -> sparse.csr_array:
@@ -101,6 +136,9 @@ class Graph(Frozen):
             "unit": unit,
             "loops": loops,
             "resolution": self._resolution,
+            "attributes": for_pickle(self._contents.attributes),
+            "name": self._contents.name,
+            "ids": tuple(self._contents.ids),
             **adjacency._asdict(),
         }
 
@@ -108,7 +146,9 @@ class Graph(Frozen):
         adjacency = Adjacency(
             *(np.require(state[name], requirements="W") for name in Adjacency._fields)
         )
-        vars(self)["_stored"] = Stored(state["nodes"], adjacency, state["unit"], state["loops"])
+        stored = Stored(state["nodes"], adjacency, state["unit"], state["loops"])
+        attributes = Attributes(state.get("attributes", {}).copy)  # older pickles have none
+        self._keep(Contents(stored, attributes, state.get("name"), state.get("ids", ())))
         vars(self)["_resolution"] = state["resolution"]
 
 
@@ -117,46 +157,3 @@ def as_graph(graph: Any, weight: Hashable | None = DEFAULT_WEIGHT) -> Graph:
     if isinstance(graph, Graph) and weight == DEFAULT_WEIGHT:
         return graph
     return Graph(graph, weight=weight)
-
-
-def _is(graph: Any, library: str, kind: str) -> bool:
-    """An object cannot come from a library that nobody has imported."""
-    return isinstance(graph, getattr(sys.modules.get(library), kind, ()))
-
-
-def _convert(graph: Any, weight: Hashable | None) -> Stored:
-    binary = weight is None
-    if isinstance(graph, Stored):
-        return graph
-    if isinstance(graph, Edges):
-        return assemble(graph, binary)
-    if isinstance(graph, str | os.PathLike):
-        from .._io.files import read_stored
-
-        return read_stored(graph, weight=weight)
-    if _is(graph, "networkx", "Graph"):
-        return assemble(objects.from_networkx(graph, weight), binary)
-    if _is(graph, "igraph", "Graph"):
-        return assemble(objects.from_igraph(graph, weight), binary)
-    if _is(graph, "pandas", "DataFrame"):
-        from .convert.frames import from_frame
-
-        return from_frame(graph, weight)
-    if isinstance(graph, Graph | np.ndarray) or sparse.issparse(graph):
-        if weight not in (None, DEFAULT_WEIGHT):
-            raise missing_attribute(weight, ())
-        if isinstance(graph, Graph):
-            nodes, adjacency, _, loops = graph._stored
-            return stored(nodes, adjacency, loops, binary) if binary else graph._stored
-        from .convert.matrices import from_matrix
-
-        return from_matrix(graph, binary)
-    is_edge_view = type(graph).__module__.startswith("networkx")
-    if isinstance(graph, Iterable) and (is_edge_view or not isinstance(graph, Mapping | bytes)):
-        return assemble(
-            objects.from_iterable(iter(graph) if is_edge_view else graph, weight), binary
-        )
-    raise TypeError(
-        f"cannot make a graph from {type(graph).__name__!r}. Pass a networkx or igraph graph, a "
-        "square matrix, a pandas edge table, an iterable of (u, v) or (u, v, w), or a path."
-    )

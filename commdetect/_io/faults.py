@@ -1,9 +1,21 @@
 """Errors that say where in a file they are."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-def fault(line: int, message: str) -> ValueError:
-    return ValueError(f"line {line}: {message}")
+
+def fault(line: int | None, message: str) -> ValueError:
+    return ValueError(message if line is None else f"line {line}: {message}")
 
 
 def line_at(text: bytes, offset: int) -> int:
     return text.count(b"\n", 0, offset) + 1
+
+
+@contextmanager
+def faults_named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        joint = ", " if str(error).startswith("line ") else ": "
+        raise ValueError(f"{name}{joint}{error}") from None

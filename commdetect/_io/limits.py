@@ -16,6 +16,8 @@ LONGEST_LINE = 16 * 10**6
 MOST_COLUMNS = 100_000
 # igraph stores every attribute for every node or edge, so a few bytes can ask for a huge table.
 _SPARE_VALUES, _VALUES_PER_BYTE = 2 * 10**7, 4
+# Real files nest a few levels deep, and a parser that recurses fails at about a thousand.
+MOST_DEPTH = 100
 
 
 def ensure_readable(size: int) -> None:
@@ -27,12 +29,12 @@ def ensure_readable(size: int) -> None:
         )
 
 
-def ensure_no_bomb(unpacked: int, packed: int) -> None:
+def ensure_no_bomb(unpacked: int, packed: int, way: str = "unpack it") -> None:
     ensure_readable(unpacked)
     if unpacked > max(_ALWAYS_UNPACKED, _MOST_RATIO * packed):
         raise ValueError(
             f"it unpacks to more than {_ALWAYS_UNPACKED // 10**6} MB and more than {_MOST_RATIO} "
-            "times its size, which is the limit. If you trust it, unpack it and read the result."
+            f"times its size, which is the limit. If you trust it, {way} and read the result."
         )
 
 
@@ -52,3 +54,8 @@ def ensure_few_attributes(attributes: int, elements: int, size: int) -> None:
             f"{attributes:,} different attributes over {elements:,} nodes and edges is past the "
             f"limit for a file of {size:,} bytes"
         )
+
+
+def ensure_shallow(depth: int) -> None:
+    if depth > MOST_DEPTH:
+        raise ValueError(f"the content is nested deeper than the limit of {MOST_DEPTH} levels")

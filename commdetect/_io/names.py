@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,41 @@ _INTEGER = r"0|-?[1-9][0-9]{0,38}"  # up to 128 bits
 # How pandas, R and NumPy write the integers of a column of floats: 12.0, 1e+05, 1.2000e+01.
 _WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])")
 _IS_INTEGER = re.compile(_INTEGER).fullmatch
+# Not 007, which is a code; nor 1,234, whose comma may mark decimals or thousands.
+_IS_DECIMAL = re.compile(
+    r"-?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*|,(?![0-9]{3}$)[0-9]+)?|0,[0-9]+|\.[0-9]+)"
+    r"(?:[eE][+-]?[0-9]{1,2})?"
+).fullmatch
+_NOT_AVAILABLE = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null"}
 _MOST_COMPARED = 100_000  # beyond this, names come from programs, which make no typing slips
 
 
 def tidied(name: str) -> str:
     """Unicode has two spellings of an accented letter, which look the same and are one name."""
     return unicodedata.normalize("NFC", name.strip())
+
+
+def as_text(value: object) -> str:
+    """A cell of a sheet or frame, or a value of JSON, as a saved table would have it."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+        return str(int(value))
+    return str(value)
+
+
+def typed_values(cells: Sequence[str | None]) -> list[Any]:
+    """A column of attributes: numbers or flags if all its cells are, and None for an empty one."""
+    given = {cell for cell in cells if cell}
+    known = given - _NOT_AVAILABLE or given  # among words, NA is Namibia or sodium
+    values: dict[str | None, Any] = {cell: cell for cell in given}
+    if all(map(_IS_INTEGER, known)):
+        values = {cell: int(cell) for cell in known}
+    elif all(map(_IS_DECIMAL, known)):
+        values = {cell: float(cell.replace(",", ".")) for cell in known}
+    elif all(cell.lower() in ("true", "false") for cell in known):
+        values = {cell: cell.lower() == "true" for cell in known}
+    return [values.get(cell) for cell in cells]
 
 
 def typed(names: Sequence[str]) -> Sequence[Hashable]:
@@ -92,6 +122,7 @@ def labels_or_ids(
     """The labels if they tell all nodes apart, and otherwise the ids."""
     given = [unicodedata.normalize("NFC", label) for label in labels if label]
     if len(set(given)) == len(ids):
+        request.ids = ids if given != ids else ()
         return typed(given)
     if given:
         request.choices.append("nodes named by id, because labels are missing or repeated")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._graph.convert.edges import WEIGHT_RULE
 from .._graph.convert.request import shown
 from .faults import fault
 
@@ -61,9 +62,10 @@ def to_floats(cells: Sequence[str], mark: str) -> np.ndarray:
 
 def to_weights(
     cells: Sequence[str],
-    where: Callable[[int], tuple[int, str]],
+    where: Callable[[int], tuple[int | None, str]],
     delimiter: str = " ",
     decimal: str | None = ".",
+    advice: str = "Correct it, or pass weight=None to ignore the weights.",
 ) -> np.ndarray:
     """The cells as weights. `where(position)` gives the line of a cell, and what to call it."""
     mark = decimal or decimal_mark(cells, delimiter)
@@ -85,8 +87,6 @@ def to_weights(
         rule = f"the decimal mark of this file is {mark!r}" if other_mark else None
         raise fault(
             line,
-            f"{what} is {shown(cell)}, but "
-            f"{rule or 'a weight must be a finite number, not negative'}. "
-            "Correct it, or pass weight=None to ignore the weights.",
+            f"{what} is {shown(cell)}, but {rule or WEIGHT_RULE}. {advice}",
         )
     return weights

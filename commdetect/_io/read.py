@@ -1,11 +1,14 @@
 """The public reader of graph files."""
 
 import os
+from collections.abc import Hashable
 from typing import IO, Any
 
 from .._graph.convert.edges import DEFAULT_WEIGHT
+from .._graph.convert.request import Request, warn
 from .._graph.graph import Graph
-from .files import read_stored
+from .files import read_logged
+from .files.unpack import name_of
 
 
 def read(
@@ -19,6 +22,9 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
+    node_table: Any = None,
+    name: Hashable | None = None,
 ) -> Graph:
     """Read a graph from a file, plain or in gzip, bzip2, xz or a zip of one file.
 
@@ -30,14 +36,15 @@ def read(
     path
         A path, or an open file.
     format
-        "edgelist", "ncol", "matrix", "gml", "graphml", "gexf", "pajek", "mtx", "metis", "sif",
-        "lgl" or "npz".
+        "edgelist", "ncol", "matrix", "adjlist", "excel", "parquet", "gml", "graphml", "gexf",
+        "gdf", "tgf", "pajek", "dl", "json", "mtx", "metis", "sif", "lgl", "npy", "npz" or "mat".
     source, target
         The columns of an edge list that hold the nodes, by name or by position from 0.
     weight
         The column or edge attribute that holds the weights. The default takes one called
         ``weight``, ``combined_score`` or ``value``, or an unnamed third column of numbers that
-        are not times or ids. With None, each linked pair counts once.
+        are not times or ids. With None, each linked pair counts once. Where a MATLAB or DL file
+        holds several matrices, it names the one to read.
     header
         Whether the first row of a table names its columns.
     delimiter
@@ -46,6 +53,10 @@ def read(
         The decimal mark of a table, "." or ",".
     encoding
         The text encoding, if it is not UTF-8, UTF-16 or Windows-1252.
+    sheet
+        The sheet of a workbook, by name or by position from 0.
+    node_table, name
+        A file or frame of nodes and their attributes, and the attribute to display: see `Graph`.
 
     Returns
     -------
@@ -67,16 +78,8 @@ def read(
     >>> float(graph.adjacency[0, 1])
     1.5
     """
-    return Graph(
-        read_stored(
-            path,
-            format=format,
-            source=source,
-            target=target,
-            weight=weight,
-            header=header,
-            delimiter=delimiter,
-            decimal=decimal,
-            encoding=encoding,
-        )
-    )
+    request = Request(weight, source, target, header, delimiter, decimal, encoding, sheet)
+    contents = read_logged(path, format, request)
+    for message in request.warnings:
+        warn(f"{name_of(path)}: {message}")
+    return Graph(contents, node_table=node_table, name=name)

@@ -80,7 +80,7 @@ def _rows(subject: Subject, groups: np.ndarray, steadiness: np.ndarray | None) -
         steady = (
             "" if steadiness is None else f'<td class="number">{_score(steadiness[group])}</td>'
         )
-        names = " ".join(_name(subject.graph.nodes[node]) for node in leaders.tolist())
+        names = " ".join(_name(subject.graph._names[node]) for node in leaders.tolist())
         rows.append(
             f'<tr><th class="group">{_badge(subject, group)}</th><td class="number">{size:,}</td>'
             f'<td class="bar"><i style="{bar}"></i></td><td class="number">{share}</td>{steady}'

@@ -3,7 +3,15 @@
 from importlib import import_module
 from typing import Any
 
-_EXTRAS = {"pandas": "pandas", "matplotlib": "plot", "distributed": "dask", "cvxpy": "certify"}
+_EXTRAS = {
+    "pandas": "pandas",
+    "matplotlib": "plot",
+    "distributed": "dask",
+    "cvxpy": "certify",
+    "openpyxl": "excel",
+    "xlrd": "excel",
+    "pyarrow": "parquet",
+}
 
 
 def require(module: str, purpose: str) -> Any:

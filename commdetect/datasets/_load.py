@@ -9,8 +9,7 @@ from .._graph.convert.edges import DEFAULT_WEIGHT
 from .._graph.convert.weights import folded
 from .._graph.graph import Graph
 from .._graph.labels import encode
-from .._io.files import read_labels, read_stored
-from .._io.files.by_igraph import gml_node_values
+from .._io.files import read_labels
 from .._runtime.checks import one_of
 from ._catalogue import contents
 from ._fetch import fetch
@@ -64,11 +63,11 @@ def load(name: str) -> tuple[Graph, np.ndarray | None]:
         return fetch(entry[key], **catalogue["files"][entry[key]])
 
     path = path_of("file")
-    graph = Graph(read_stored(path, weight=DEFAULT_WEIGHT if entry.get("weighted") else None))
+    graph = Graph(path, weight=DEFAULT_WEIGHT if entry.get("weighted") else None)
     if "labels_file" in entry:
         return graph, _numbered(_listed_labels(path_of("labels_file"), graph))
     if "labels_attribute" in entry:
-        return graph, _numbered(gml_node_values(path.read_bytes(), entry["labels_attribute"]))
+        return graph, _numbered(graph.attributes[entry["labels_attribute"]])
     return graph, None
 
 

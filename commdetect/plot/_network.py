@@ -41,7 +41,7 @@ def graph(
         edges between them. "auto" takes the map above 10,000 nodes or 200,000 edges.
     names
         Whether to write the nodes' names. By default they are written for up to 80 nodes, if
-        the font has their letters.
+        the font has their letters. ``Graph(..., name=)`` chooses the attribute to write.
 
     Returns
     -------
@@ -162,7 +162,7 @@ def _can_name(subject: Subject) -> bool:
     if len(subject.graph) > _MOST_NAMED:
         return False
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-    letters = set("".join(map(_short, subject.graph.nodes)))
+    letters = set("".join(map(_short, subject.graph._names)))
     return all(font.get_char_index(ord(letter)) for letter in letters)
 
 
@@ -171,7 +171,7 @@ def _draw_names(ax: Any, subject: Subject, points: np.ndarray, scale: float) -> 
 
     outline = [withStroke(linewidth=1.6, foreground="white")]
     size = np.clip(0.36 * scale, 4, 9)
-    for node, point in zip(subject.graph.nodes, points, strict=True):
+    for node, point in zip(subject.graph._names, points, strict=True):
         _marks.words(
             ax, point, _short(node), va="top", color=INK, fontsize=size, path_effects=outline
         )

@@ -54,7 +54,7 @@ def test_wrong_usage_is_one_line_too(fails, line, cause):
     [
         ("-o missing/labels.csv", "missing/labels.csv: cannot write: its folder does not exist"),
         ("--report .", "cannot write: is a directory"),
-        ("-o labels.xlsx", ".csv, .json, .graphml, .gexf"),
+        ("-o labels.ods", ".csv, .xlsx, .json, .graphml, .gexf"),
         ("--plot picture.bmp", ".png, .svg, .pdf"),
         ("--report -", "needs the name of a file"),
         ("-o ./ring.csv", "is an input"),

@@ -38,6 +38,7 @@ def hard(run):
     return graph
 
 
+@pytest.mark.filterwarnings("ignore:a node is named")
 @given(names)
 def test_any_names_read_back_from_csv_and_json(names):
     found = cd.Partition(nx.empty_graph(names), range(len(names)))

@@ -219,7 +219,7 @@ def test_a_matrix_that_is_not_square_points_to_the_ways_out(matrix):
         cd.detect(matrix)
 
 
-@pytest.mark.parametrize("thing", [None, 3, {0: [1]}, ["ab"], [(1,)], [([], 1)]])
+@pytest.mark.parametrize("thing", [None, 3, {0: 1}, ["ab"], [(1,)], [([], 1)]])
 def test_what_is_no_graph_is_refused(thing):
     with pytest.raises((TypeError, ValueError), match=r"graph|edge|hashable"):
         cd.Graph(thing)

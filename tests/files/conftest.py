@@ -1,4 +1,5 @@
 import pytest
+from reading import pairs_of
 
 import commdetect as cd
 
@@ -15,14 +16,7 @@ def write(tmp_path):
 
 @pytest.fixture(scope="session")
 def pairs():
-    """A graph as {(u, v): weight}, with each pair in the order of its names as text."""
-
-    def pairs(graph):
-        matrix, nodes = graph.adjacency.tocoo(), graph.nodes
-        entries = zip(matrix.row, matrix.col, matrix.data.tolist(), strict=True)
-        return {tuple(sorted((nodes[u], nodes[v]), key=str)): w for u, v, w in entries}
-
-    return pairs
+    return pairs_of
 
 
 @pytest.fixture

@@ -76,7 +76,7 @@ def test_archives_of_several_files_are_refused(edges):
     with pytest.raises(ValueError, match=r"holds 2.*a\.csv"):
         edges(zipped(("a.csv", TEXT), ("b.csv", TEXT)))
     with pytest.raises(ValueError, match="save it as CSV"):
-        edges(zipped(("[Content_Types].xml", ""), ("xl/workbook.xml", "")))
+        edges(zipped(("[Content_Types].xml", ""), ("word/document.xml", "")))
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w:bz2") as archive:
         archive.addfile(tarfile.TarInfo("out.graph"))

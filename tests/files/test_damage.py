@@ -13,11 +13,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from reading import read_described
 from scipy import sparse
 
 import commdetect as cd
 from commdetect._io import limits
-from commdetect._io.files import FORMATS, read_described, read_labels
+from commdetect._io.files import FORMATS, read_labels
 from commdetect._io.tables import columns
 
 TABLE = b'Title\n\nSource,Target,Weight\na,"b, c",1.5\n# note\nd,a,2e0\n'

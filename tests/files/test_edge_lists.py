@@ -2,9 +2,9 @@ import io
 import logging
 
 import pytest
+from reading import read_described
 
 import commdetect as cd
-from commdetect._io.files import read_described
 
 PLAIN = {("a", "b"): 1, ("b", "c"): 1}
 WEIGHTED = {("a", "b"): 1.5, ("b", "c"): 2}

@@ -6,10 +6,10 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
+from reading import read_described
 from scipy import sparse
 
 import commdetect as cd
-from commdetect._io.files import read_described
 
 WRITERS = {
     "gml": nx.write_gml,
@@ -137,7 +137,7 @@ def test_declared_nodes_without_edges_are_kept(write):
         ("g.graph", "3 1\n2\n3\n\n", "line 2: node 1 lists node 2"),
         ("g.graph", "2 1\n3\n1\n", "line 2: .*from 1 to 2"),
         ("g.sif", "a pp b\nb pp\n", "line 2"),
-        ("g.txt", '{"nodes": [], "links": []}', "JSON"),
+        ("g.txt", '{"title": "a graph"}', "JSON"),
         ("g.csv", "<!DOCTYPE html>\n<html>", "web page"),
         ("g.npz", "a b\n", "not an npz"),
     ],

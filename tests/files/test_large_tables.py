@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from reading import read_described
 
 import commdetect as cd
 from commdetect._graph.convert.assemble import assemble
 from commdetect._graph.convert.edges import Edges
-from commdetect._io.files import read_described
 from commdetect._io.tables import columns, fast_columns
 
 

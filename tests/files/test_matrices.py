@@ -30,6 +30,7 @@ def test_ways_to_write_a_matrix(edges, text):
     assert edges(text) == PATH
 
 
+@pytest.mark.filterwarnings("ignore:.*look like distances")
 @given(st.integers(2, 12).flatmap(lambda n: arrays(int, (n, n), elements=st.integers(0, 3))))
 def test_what_numpy_and_pandas_write(drawn):
     matrix = np.triu(drawn, 1) + np.triu(drawn, 1).T

@@ -1,4 +1,7 @@
-"""A list of edges in flat arrays: what converters, readers and generators produce."""
+"""What converters, readers and generators produce: a list of edges, or a matrix.
+
+Both still have their direction. It is dropped where the graph is assembled.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
@@ -8,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 DEFAULT_WEIGHT = "weight"
+WEIGHT_RULE = "a weight must be a finite number, not negative"
 
 
 class Edges(NamedTuple):
@@ -18,8 +22,19 @@ class Edges(NamedTuple):
     targets: np.ndarray
     weights: np.ndarray | None = None  # finite and not negative; None when each edge weighs 1
 
+    def ends(self, position: int) -> tuple[Any, Any]:
+        return self.nodes[self.sources[position]], self.nodes[self.targets[position]]
 
-def _as_number(value: Any) -> float:
+
+class Matrix(NamedTuple):
+    """An adjacency matrix, dense or sparse. If it is symmetric, it lists each edge twice."""
+
+    entries: Any
+    nodes: Sequence[Hashable]
+
+
+def as_number(value: Any) -> float:
+    """NaN for anything that is no real number, text included."""
     try:
         return float(value) if isinstance(value, Real | Decimal | np.bool_) else np.nan
     except (OverflowError, ValueError):
@@ -27,32 +42,46 @@ def _as_number(value: Any) -> float:
 
 
 def checked_weights(
-    values: Any, attribute: Hashable, ends: Callable[[int], tuple[Any, Any]]
+    values: Any,
+    attribute: Hashable,
+    ends: Callable[[int], tuple[Any, Any]],
+    advice: Callable[[Any], str],
 ) -> np.ndarray:
-    """The values as floats. `ends(position)` names the edge of a value that is no weight."""
+    """The values as floats. A value that is no weight gets its edge's `ends`, and `advice`."""
     try:
         weights = np.asarray(values)
     except ValueError:  # lists among the values
         weights = np.empty(0, dtype=object)
     if weights.dtype.kind not in "biuf" or weights.ndim != 1:
-        weights = np.array([_as_number(value) for value in values])
+        weights = np.array([as_number(value) for value in values])
     weights = weights.astype(np.float64, copy=False)
     if weights.size and not (weights.min() >= 0 and weights.max() < np.inf):
         position = int(np.argmin((weights >= 0) & (weights < np.inf)))
         value = values[position]
+        value = value.item() if isinstance(value, np.generic) else value
         source, target = ends(position)
         raise ValueError(
-            f"edge ({source!r}, {target!r}) has {attribute!r} = "
-            f"{value.item() if isinstance(value, np.generic) else value!r}, but a weight must be "
-            "a finite number, not negative. Correct or drop the edge, or pass weight=None to "
-            "ignore the weights."
+            f"edge ({source!r}, {target!r}) has {attribute!r} = {value!r:.60}, but {WEIGHT_RULE}. "
+            f"{advice(value)}"
         )
     return weights
 
 
+def edge_advice(nodes: int, edges: int) -> str:
+    """Where every pair is listed, as with correlations, ignoring the weights leaves one clique."""
+    if nodes > 3 and 2 * edges >= nodes * (nodes - 1):
+        return "Correct or drop the edges with such values."
+    return "Correct or drop the edge, or pass weight=None to ignore the weights."
+
+
+def weighed(edges: Edges, values: Any, attribute: Hashable) -> Edges:
+    advice = edge_advice(len(edges.nodes), len(edges.sources))
+    return edges._replace(weights=checked_weights(values, attribute, edges.ends, lambda _: advice))
+
+
 def missing_attribute(weight: Hashable, known: Any) -> ValueError:
-    names = ", ".join(sorted(map(repr, known))) or "none"
+    names = ", ".join(sorted(map(repr, known)))
+    advice = "Name one of them, or pass weight=None" if names else "Leave out weight="
     return ValueError(
-        f"no edge has the attribute {weight!r} (edge attributes: {names}). "
-        "Name one of them, or pass weight=None."
+        f"no edge has the attribute {weight!r} (edge attributes: {names or 'none':.300}). {advice}."
     )

@@ -1,6 +1,7 @@
 """Graphs from adjacency matrices, sparse or dense."""
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,23 @@ from scipy import sparse
 
 from ..._runtime.jit import compiled
 from ..adjacency import NO_WEIGHTS, Adjacency
-from .assemble import Stored, assemble, ensure_indexable, stored
-from .edges import DEFAULT_WEIGHT, Edges, checked_weights
+from .assemble import Stored, assemble, stored
+from .edges import DEFAULT_WEIGHT, Edges, Matrix, as_number, checked_weights
 
-# Mirror entries this close differ by rounding alone, single precision included.
-_ROUNDING = 1e-6
+# Mirror entries that differ by this share of the largest entry differ by rounding alone: it is
+# what a sum of some thousand terms loses in single precision.
+_ROUNDING = 1e-5
 
 
-def from_matrix(matrix: Any, binary: bool, nodes: Sequence[Hashable] | None = None) -> Stored:
+def from_rows(edges: Edges) -> Matrix:
+    """Adjacency lists are the rows of a matrix: an edge that both its ends list is one edge."""
+    values = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
+    shape = (len(edges.nodes),) * 2
+    return Matrix(sparse.coo_array((values, (edges.sources, edges.targets)), shape), edges.nodes)
+
+
+def from_matrix(matrix: Any, binary: bool, names: Sequence[Hashable]) -> Stored:
     """A symmetric matrix is an undirected graph; in any other, opposite entries add up."""
-    shape = matrix.shape
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise ValueError(
-            f"an adjacency matrix must be square, and this has shape {shape}. For an edge list, "
-            "pass an iterable of (u, v) or (u, v, w), such as array.tolist(); for points, build "
-            "a graph with commdetect.points.knn_graph."
-        )
-    ensure_indexable(shape[0])
-    names = range(shape[0]) if nodes is None else nodes
     rows = _tidy(matrix, names, binary)
     loops = rows.diagonal().astype(np.float64)
     if loops.any():
@@ -39,7 +39,8 @@ def from_matrix(matrix: Any, binary: bool, nodes: Sequence[Hashable] | None = No
         return graph._replace(unit=unit) if equal else graph
 
     rows = rows.astype(np.float64)
-    rounded = abs(rows - rows.T).max() <= _ROUNDING * rows.data.min()
+    close = abs(rows - rows.T).max() <= _ROUNDING * rows.data.max()
+    rounded = close and bool((rows.data % 1).any())  # counts are exact
     edges = Edges(
         names, adjacency.rows(), adjacency.indices, rows.data / 2 if rounded else rows.data
     )
@@ -52,8 +53,11 @@ def _tidy(matrix: Any, names: Sequence[Hashable], binary: bool) -> sparse.csr_ar
     n = len(names)
     if not sparse.issparse(matrix):
         dense = np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else np.asarray(matrix)
-        values = dense.ravel() != 0 if binary and dense.dtype.kind in "if" else dense.ravel()
-        flat = checked_weights(values, DEFAULT_WEIGHT, lambda at: (names[at // n], names[at % n]))
+        advice = partial(_advice, entries="matrix")
+        values = _signless(dense.ravel(), binary)
+        flat = checked_weights(
+            values, DEFAULT_WEIGHT, lambda at: (names[at // n], names[at % n]), advice
+        )
         return sparse.csr_array(flat.reshape(n, n))
     if matrix.format not in ("csr", "csc") or not matrix.has_canonical_format:
         matrix = matrix.astype(np.result_type(matrix.dtype, np.float64))  # small integers overflow
@@ -70,10 +74,27 @@ def _tidy(matrix: Any, names: Sequence[Hashable], binary: bool) -> sparse.csr_ar
                 rows.indices[at]
             ]
 
-        data = checked_weights(rows.data != 0 if binary else rows.data, DEFAULT_WEIGHT, ends)
+        advice = partial(_advice, entries="matrix.data")
+        data = checked_weights(_signless(rows.data, binary), DEFAULT_WEIGHT, ends, advice)
         rows = sparse.csr_array((data, rows.indices, rows.indptr), shape=(n, n), copy=True)
         rows.eliminate_zeros()
     return rows
+
+
+def _signless(values: np.ndarray, binary: bool) -> np.ndarray:
+    """Without weights any number but 0 is a link. NaN may mean either, so it stays an error."""
+    if not binary or values.dtype.kind not in "ifc":
+        return values
+    return np.where(np.isnan(values), np.float32("nan"), values != 0)
+
+
+def _advice(value: Any, entries: str) -> str:
+    """Never weight=None, which would link every pair whose entry is not 0."""
+    if as_number(value) < 0:
+        return f"To keep only the positive ties, set {entries}[{entries} < 0] = 0."
+    if isinstance(value, float) and np.isnan(value):
+        return f"If NaN stands for no edge, set {entries}[numpy.isnan({entries})] = 0."
+    return "Correct it, or put 0 for no edge."
 
 
 @compiled

@@ -1,24 +1,21 @@
-"""Edges from networkx graphs, igraph graphs and plain iterables."""
+"""Edges and node attributes from networkx and igraph graphs."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from itertools import chain
-from operator import methodcaller
+from operator import itemgetter, methodcaller
 from typing import Any
 
 import numpy as np
 
-from .edges import DEFAULT_WEIGHT, Edges, checked_weights, missing_attribute
+from ..attributes import by_attribute
+from .edges import Edges, weighed
+from .request import Request
+from .weights import choose_attribute, has_numbers, weighed_by_attribute
 
 
-def _weighed(edges: Edges, values: Any, attribute: Hashable) -> Edges:
-    def ends(position: int) -> tuple[Any, Any]:
-        return edges.nodes[edges.sources[position]], edges.nodes[edges.targets[position]]
-
-    return edges._replace(weights=checked_weights(values, attribute, ends))
-
-
-def from_networkx(graph: Any, weight: Hashable | None) -> Edges:
+def from_networkx(graph: Any, request: Request) -> Edges:
     """Walk the adjacency dictionaries with iterators that run in C."""
     neighbourhoods = dict(graph.adjacency())
     nodes = tuple(graph)
@@ -32,77 +29,58 @@ def from_networkx(graph: Any, weight: Hashable | None) -> Edges:
     # An undirected graph lists each edge at both ends.
     once = np.ones(len(sources), dtype=bool) if graph.is_directed() else sources <= targets
     edges = Edges(nodes, sources[once], targets[once])
-    if weight is None:
+    if any(map(itemgetter(1), graph.nodes(data=True))):
+        # Shallow copies, since the caller may go on to change the graph.
+        copies = list(map(dict, map(itemgetter(1), graph.nodes(data=True))))
+        request.attributes = partial(by_attribute, copies)
+    if request.binary:
         return edges
 
-    if weight == DEFAULT_WEIGHT and not any(map(any, map(methodcaller("values"), rows))):
+    if not request.names_weight and not any(map(any, map(methodcaller("values"), rows))):
         return edges  # no edge has any attribute
 
     everything = chain.from_iterable(map(methodcaller("values"), rows))
     attributes = np.fromiter(everything, object, len(once))[once].tolist()
     if graph.is_multigraph():
-        copies = np.fromiter(map(len, attributes), np.int64, len(attributes))
-        edges = Edges(nodes, np.repeat(edges.sources, copies), np.repeat(edges.targets, copies))
+        parallel = np.fromiter(map(len, attributes), np.int64, len(attributes))
+        edges = Edges(nodes, np.repeat(edges.sources, parallel), np.repeat(edges.targets, parallel))
         attributes = list(chain.from_iterable(map(methodcaller("values"), attributes)))
-    if weight != DEFAULT_WEIGHT and attributes and not any(weight in a for a in attributes):
-        raise missing_attribute(weight, set(chain.from_iterable(attributes)))
-    return _weighed(edges, [a.get(weight, 1) for a in attributes], weight)
+    return weighed_by_attribute(edges, attributes, request)
+
+
+def without_keys(view: Any) -> Iterable[Any]:
+    """The edges of a networkx edge view. The keys of a multigraph only number parallel edges."""
+    kind = type(view).__name__
+    if "Multi" in kind and (not kind.endswith("DataView") or view.keys):
+        return (edge[:2] + edge[3:] for edge in view)
+    return iter(view)
 
 
 def distinct_names(names: Sequence[Hashable], what: str) -> Sequence[Hashable]:
     if len(set(names)) < len(names):
         repeated = Counter(names).most_common(1)[0][0]
-        raise ValueError(f"{what} must be distinct, but {repeated!r} occurs more than once")
+        raise ValueError(f"{what} must be distinct, but {repeated!r:.60} occurs more than once")
     return names
 
 
-def from_igraph(graph: Any, weight: Hashable | None) -> Edges:
-    nodes: Sequence[Hashable] = range(graph.vcount())
-    if "name" in graph.vs.attributes():
-        nodes = distinct_names(graph.vs["name"], "the vertex names")
+def igraph_edges(graph: Any, nodes: Sequence[Hashable]) -> Edges:
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
-    edges = Edges(nodes, ends[0::2], ends[1::2])
-    if weight in graph.es.attributes():
-        # igraph fills in None for an edge that was given no value.
-        return _weighed(edges, [1 if w is None else w for w in graph.es[weight]], weight)
-    if weight not in (None, DEFAULT_WEIGHT) and graph.ecount():
-        raise missing_attribute(weight, graph.es.attributes())
-    return edges
+    return Edges(nodes, ends[0::2], ends[1::2])
 
 
-def from_iterable(items: Iterable[Any], weight: Hashable | None) -> Edges:
-    """Edges given as (u, v), (u, v, w) or (u, v, attributes)."""
-    places: dict[Hashable, int] = {}
-    ends, values = [], []
-    named = False
-    for item in items:
-        is_row = isinstance(item, Sequence | np.ndarray) and not isinstance(item, str | bytes)
-        if not (is_row and len(item) in (2, 3)) and not (isinstance(item, Set) and len(item) == 2):
-            raise ValueError(
-                f"an edge must be (u, v) or (u, v, weight), not {item!r:.60}. "
-                "For an adjacency matrix, pass a NumPy array."
-            )
-        source, target, *rest = sorted(item, key=repr) if isinstance(item, Set) else item
-        try:
-            ends += [places.setdefault(source, len(places)), places.setdefault(target, len(places))]
-        except TypeError:
-            raise TypeError(f"nodes must be hashable, unlike those of {item!r:.60}") from None
-        value = rest[0] if rest else 1
-        if isinstance(value, Mapping):
-            named = named or weight in value
-            value = value.get(weight, 1)
-        values.append(value)
-    if weight not in (None, DEFAULT_WEIGHT) and values and not named:
-        raise missing_attribute(weight, ())
-    pairs = np.array(ends, dtype=np.int32)
-    edges = Edges(tuple(places), pairs[0::2], pairs[1::2])
-    edges = edges if weight is None else _weighed(edges, values, weight)
-    return _in_name_order(edges) if isinstance(items, Set) else edges
-
-
-def _in_name_order(edges: Edges) -> Edges:
-    """A set has no order but that of its hashes, which changes between processes."""
-    order = sorted(range(len(edges.nodes)), key=lambda place: repr(edges.nodes[place]))
-    rank = np.argsort(order)
-    nodes = [edges.nodes[place] for place in order]
-    return Edges(nodes, rank[edges.sources], rank[edges.targets], edges.weights)
+def from_igraph(graph: Any, request: Request) -> Edges:
+    columns = {key: graph.vs[key] for key in graph.vs.attributes()}
+    request.attributes = columns.copy
+    named = "name" in columns
+    nodes = distinct_names(columns["name"], "the vertex names") if named else range(graph.vcount())
+    edges = igraph_edges(graph, nodes)
+    if request.binary or not graph.ecount():
+        return edges
+    name = request.weight
+    if name not in graph.es.attributes():
+        known = graph.es.attributes()
+        name = choose_attribute(known, lambda key: has_numbers(graph.es[key]), request)
+    if name is None:
+        return edges
+    # igraph fills in None for an edge that was given no value.
+    return weighed(edges, [1 if w is None else w for w in graph.es[name]], name)

@@ -1,9 +1,12 @@
-"""What the caller asked of a reader, and what the reader has to say back."""
+"""What the caller asked of a reader or converter, and what that has to say back."""
 
-from collections.abc import Hashable
+import sys
+import warnings
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from ..._runtime.checks import flag, one_of
+from ..attributes import Loader
 from .edges import DEFAULT_WEIGHT, missing_attribute
 
 TABLE_OPTIONS = ("source", "target", "header", "delimiter", "decimal")
@@ -11,17 +14,21 @@ TABLE_OPTIONS = ("source", "target", "header", "delimiter", "decimal")
 
 @dataclass
 class Request:
-    """The options of `read`. Readers add the choices they made, and their warnings."""
+    """The options of `read` and `Graph`. Readers fill in the fields that follow them."""
 
     weight: Hashable | None = DEFAULT_WEIGHT
-    source: str | int | None = None
-    target: str | int | None = None
+    source: Hashable | None = None
+    target: Hashable | None = None
     header: bool | None = None
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    choices: list[str] = field(default_factory=list, init=False)
+    sheet: str | int | None = None
+
+    choices: list[str] = field(default_factory=list, init=False)  # how the input was read
     warnings: list[str] = field(default_factory=list, init=False)
+    attributes: Loader = field(default=dict, init=False)  # of the nodes
+    ids: Sequence[str] = field(default=(), init=False)  # the file's own, if labels name the nodes
 
     def __post_init__(self) -> None:
         if self.header is not None:
@@ -43,8 +50,12 @@ class Request:
         """Whether the caller chose the weights, rather than leaving that to the reader."""
         return self.weight not in (None, DEFAULT_WEIGHT)
 
+    @property
+    def names_ends(self) -> bool:
+        return self.source is not None or self.target is not None
+
     def refuse(self, options: tuple[str, ...], what: str) -> None:
-        """An option that a format cannot honour is an error."""
+        """An option that an input cannot honour is an error."""
         for option in options:
             if getattr(self, option) is not None:
                 raise ValueError(f"{option}= does not apply to {what}")
@@ -54,7 +65,15 @@ class Request:
             raise missing_attribute(self.weight, ())
 
 
+def warn(message: str) -> None:
+    """Warn at the first line outside this package, which is the one that the user can change."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("commdetect."):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, stacklevel=depth)
+
+
 def shown(value: object) -> str:
-    """A value from a file, short and on one line, for a message."""
+    """A value from the input, short and on one line, for a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

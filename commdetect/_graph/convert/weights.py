@@ -1,13 +1,22 @@
 """Which column or edge attribute holds the weights: one rule for files and objects."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any
 
-from .edges import missing_attribute
-from .request import Request
+from .edges import DEFAULT_WEIGHT, Edges, as_number, missing_attribute, weighed
+from .request import Request, shown
 
 # In order of preference. STRING writes combined_score; Newman's GML files and D3 write value.
 WEIGHT_NAMES = ("weight", "weights", "edgeweight", "combinedscore", "value", "w")
+# Numbers that tell edges apart, or say how to draw them.
+_NO_MEASURE = re.compile(
+    r"_.*|id|suid|key|index|size|[xy]|[rgb]|color.*|.*width|arrow.*|font.*"
+    r"|(?:hook|angle|velocity)\d|label.+",
+    re.IGNORECASE,
+)
+SAMPLED = 100  # values that are enough to tell numbers from text
 
 
 def folded(name: object) -> str:
@@ -15,12 +24,12 @@ def folded(name: object) -> str:
     return re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$|[\W_]", "", str(name)[:200].strip().casefold())
 
 
-def weight_attribute(known: Collection[str], request: Request) -> str | None:
-    """Which of these columns or edge attributes holds the weights, if any."""
+def weight_attribute(known: Collection[Any], request: Request) -> Any:
+    """Which of these columns or edge attributes holds the weights, or None."""
     if request.binary:
         return None
     if request.weight in known:
-        return str(request.weight)
+        return request.weight
     for wanted in [folded(request.weight)] if request.names_weight else WEIGHT_NAMES:
         for name in known:
             if folded(name) == wanted:
@@ -31,7 +40,7 @@ def weight_attribute(known: Collection[str], request: Request) -> str | None:
 
 
 def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> None:
-    """Say where the weights came from; doubt it if none did although there were numbers."""
+    """Say where the weights came from, and warn if none did although there were numbers."""
     request.choices.append("no weights" if used is None else f"weights from {used}")
     if used is None and numeric and not request.binary:
         more = f" and {len(numeric) - 3} more" if len(numeric) > 3 else ""
@@ -39,3 +48,38 @@ def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> 
             f"the numbers in {', '.join(numeric[:3])}{more} were not taken for weights: choose "
             "them with weight=, or pass weight=None"
         )
+
+
+def choose_attribute(
+    known: Collection[Any], is_numeric: Callable[[Any], bool], request: Request
+) -> Any:
+    """The edge attribute with the weights, or None. The choice is noted in the request."""
+    numeric = dict.fromkeys([] if request.binary else filter(is_numeric, known))
+    # Text under "weight" is a fault to report. Text under "value" is just something else.
+    usable = [key for key in known if key in numeric or folded(key) == DEFAULT_WEIGHT]
+    name = weight_attribute(known if request.names_weight else usable, request)
+    others = [f"attribute {shown(key)}" for key in numeric if not _NO_MEASURE.fullmatch(str(key))]
+    note_weights(None if name is None else f"attribute {shown(name)}", others, request)
+    return name
+
+
+def has_numbers(values: Any) -> bool:
+    """Whether the first values that are given include a number. True and False are flags."""
+    given = islice((value for value in values if value is not None), SAMPLED)
+    return any(not isinstance(value, bool) and as_number(value) >= -float("inf") for value in given)
+
+
+def weighed_by_attribute(
+    edges: Edges, attributes: Sequence[Mapping[Any, Any]], request: Request
+) -> Edges:
+    """Take the weights from a dictionary for each edge. An edge without the key weighs 1."""
+    if request.binary or not attributes:
+        return edges
+    name: Hashable | None = request.weight
+    if name not in attributes[0]:  # it nearly always is, which spares a pass over the edges
+        name = choose_attribute(
+            dict.fromkeys(chain.from_iterable(attributes)),
+            lambda key: has_numbers(row.get(key) for row in attributes),
+            request,
+        )
+    return edges if name is None else weighed(edges, [a.get(name, 1) for a in attributes], name)

@@ -30,7 +30,8 @@ def plain_text(data: bytes, request: Request) -> bytes:
     text = text.removesuffix(b"\x1a")  # the end-of-file mark of DOS
     if b"\0" in text:
         raise fault(
-            line_at(text, text.index(b"\0")), "a NUL byte: the file is damaged, or is not text"
+            line_at(text, text.index(b"\0")),
+            "a NUL byte: this is a binary format that is not read, or a text with stray bytes",
         )
     if text.startswith(b"```"):  # copied from Markdown; the line numbers stay as they are
         text = re.sub(rb"(?m)^```.*", b"", text)

@@ -17,9 +17,11 @@ _LABEL_NAMES = (
 _WHOLE_LINE = "\0"  # a delimiter that no text holds
 
 
-def labels_from(text: bytes, nodes: Sequence[Hashable], partial: bool) -> dict[Hashable, Hashable]:
+def labels_from(
+    text: bytes, nodes: Sequence[Hashable], partial: bool, request: Request
+) -> dict[Hashable, Hashable]:
     by_name = {tidied(str(node)): node for node in nodes}
-    delimiter = open_table(text, Request()).delimiter
+    delimiter = open_table(text, request).delimiter
     table = _uncommented(list(rows(text, delimiter)), by_name)
     if not table:
         raise fault(1, "the file is empty, apart from comments")

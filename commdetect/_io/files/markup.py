@@ -5,41 +5,40 @@ know only some of the namespaces that Gephi writes.
 """
 
 import re
-from collections.abc import Hashable, Sequence
 from xml.parsers import expat
 
-import numpy as np
-
-from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
 from ..._graph.convert.request import Request, shown
-from ..._graph.convert.weights import note_weights, weight_attribute
 from ..faults import fault, line_at
-from ..names import labels_or_ids, tidied, typed
-from ..numerals import is_number, to_weights
+from ..limits import ensure_shallow
+from ..numerals import is_number, to_floats
+from .records import Records
 
 Attributes = dict[str, str]
-_NO_ENTITIES = "XML entities and declarations are not expanded"
+NO_ENTITIES = "XML entities and declarations are not expanded"
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);|#)[^\s&;<]+;")
-_NAME_KEYS = ("name", "label")
+# How GEXF draws a node, under the names that Gephi gives these in GraphML.
+_LOOKS = {
+    "position": {"x": "x", "y": "y"},
+    "size": {"value": "size"},
+    "color": {"r": "r", "g": "g", "b": "b"},
+}
 
 
 class _Document:
     """The nodes and edges of either format, which differ only in how they attach values."""
 
-    def __init__(self, root: str) -> None:
+    def __init__(self, root: str, size: int) -> None:
         self.root = root
         self.parser = expat.ParserCreate()
-        self.ids: dict[str, int] = {}
-        self.labels: dict[str, dict[int, str]] = {key: {} for key in _NAME_KEYS}
-        self.ends: list[str] = []
-        self.lines: list[int] = []
-        self.values: dict[str, dict[int, str]] = {}  # by attribute, then by edge
-        self.defaults: Attributes = {}
+        self.records = Records(size)
         self.graphs = 0
         self._titles: dict[tuple[str, str], str] = {}
         self._open: list[tuple[str, int | str]] = []  # each open element, and what it stands for
         self._text: list[str] = []
+        self._declared: list[tuple[Attributes, str]] = []  # where a <default> goes, and its title
+        self._drawn_label: str | None = None
+        self._nested = False  # whether the open <data> holds elements
 
     def parse(self, text: bytes) -> None:
         parser = self.parser
@@ -51,7 +50,7 @@ class _Document:
         # Under an outside DTD, expat would drop an unknown entity from an attribute in silence.
         if b"<!DOCTYPE" in text and (entity := _ENTITY.search(text)):
             name = shown(entity[0].decode())
-            raise fault(line_at(text, entity.start()), f"{_NO_ENTITIES}: remove {name}")
+            raise fault(line_at(text, entity.start()), f"{NO_ENTITIES}: remove {name}")
         try:
             parser.Parse(text.decode().lstrip(), True)  # as str, whatever encoding it declares
         except expat.ExpatError as error:
@@ -62,131 +61,122 @@ class _Document:
         return fault(self.parser.CurrentLineNumber, message)
 
     def _refuse_entity(self, name: str, *_: object) -> None:
-        raise self._fault(f"{_NO_ENTITIES}: remove {shown(name)}")
+        raise self._fault(f"{NO_ENTITIES}: remove {shown(name)}")
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         tag = tag.rpartition(":")[2]
         if not self._open and tag != self.root:
             raise self._fault(f"expected <{self.root}>, not {shown(tag)}")
+        ensure_shallow(len(self._open))
         parent, owner = self._open[-1] if self._open else ("", "")
         self._text.clear()
+        self._nested = tag != "data"
         try:
             self._open.append((tag, self._element(tag, attributes, parent, owner)))
         except KeyError as error:
             raise self._fault(f"<{tag}> lacks its attribute {error}") from None
 
     def _element(self, tag: str, given: Attributes, parent: str, owner: int | str) -> int | str:
+        records, line = self.records, self.parser.CurrentLineNumber
         if tag == "data":
+            self._drawn_label = None
             return given.get("key", "")
         if tag == "edge" and parent in ("graph", "edges"):
-            return self._edge(given)
+            position = records.add_edge(given["source"], given["target"], line)
+            if "weight" in given:
+                records.edge_values.setdefault("weight", {})[position] = given["weight"]
+            return position
         if tag == "node" and parent in ("graph", "nodes"):
-            return self._node(given)
+            position = records.add_node(given["id"], line)
+            if "label" in given:
+                self._set_label(position, given["label"])
+            return position
         if tag == "attvalue" and parent == "attvalues" and len(self._open) > 1:
             self._attach(self._open[-2], given.get("for") or given["id"], given["value"])
+        elif tag in _LOOKS and parent == "node" and isinstance(owner, int):
+            for key in filter(given.__contains__, _LOOKS[tag]):
+                records.node_values.setdefault(_LOOKS[tag][key], {}).setdefault(owner, given[key])
         elif tag == "key" or (tag == "attribute" and parent == "attributes"):
-            title = given.get("attr.name") or given.get("title") or given["id"]
-            scope = given.get("for", "all") if tag == "key" else owner
-            for kind in ("node", "edge") if scope == "all" else (str(scope),):
-                self._titles[kind, given["id"]] = title
-            return title if scope in ("edge", "all") else ""
+            self._declare(given, given.get("for", "all") if tag == "key" else str(owner))
         elif tag == "hyperedge":
             raise self._fault("hyperedges are not supported")
         self.graphs += tag == "graph" and parent == self.root
         return given.get("class", "")
 
-    def _node(self, given: Attributes) -> int:
-        name = tidied(given["id"])
-        if name in self.ids:
-            raise self._fault(f"node {shown(name)} is declared twice")
-        position = self.ids[name] = len(self.ids)
-        if "label" in given:
-            self.labels["label"][position] = given["label"]
-        return position
+    def _declare(self, given: Attributes, scope: str) -> None:
+        title = given.get("attr.name") or given.get("title") or given["id"]
+        defaults = {"node": self.records.node_defaults, "edge": self.records.edge_defaults}
+        kinds = [kind for kind in defaults if scope in (kind, "all")]
+        self._titles.update({(kind, given["id"]): title for kind in kinds})
+        self._declared = [(defaults[kind], title) for kind in kinds]
+        if "node" in kinds and (given.get("attr.type") or given.get("type")) == "string":
+            self.records.as_given.add(title)
 
-    def _edge(self, given: Attributes) -> int:
-        position = len(self.lines)
-        self.ends += (given["source"], given["target"])
-        self.lines.append(self.parser.CurrentLineNumber)
-        if "weight" in given:
-            self.values.setdefault("weight", {})[position] = given["weight"]
-        return position
+    def _set_label(self, position: int, label: str, key: str = "label") -> None:
+        self.records.node_values.setdefault(key, {}).setdefault(position, label)
+        self.records.as_given.add(key)
 
     def _end(self, _: str) -> None:
         tag, meaning = self._open.pop()
-        if tag == "data" and self._open:
-            self._attach(self._open[-1], str(meaning), "".join(self._text).strip())
-        elif tag == "default" and self._open[-1][0] in ("key", "attribute") and self._open[-1][1]:
-            self.defaults[str(self._open[-1][1])] = "".join(self._text).strip()
+        if tag not in ("data", "default", "NodeLabel") or not self._open:
+            return
+        text, (parent, owner) = "".join(self._text).strip(), self._open[-1]
+        if tag == "NodeLabel":
+            self._drawn_label = self._drawn_label or text
+        elif tag == "default":
+            for defaults, title in self._declared if parent in ("key", "attribute") else ():
+                defaults[title] = text
+        elif not self._nested:
+            self._attach((parent, owner), str(meaning), text)
+        elif self._drawn_label and parent == "node" and isinstance(owner, int):
+            # yEd keeps the label inside the drawing. It is for display, and never names the node.
+            self._set_label(owner, self._drawn_label, _DRAWN)
 
     def _attach(self, element: tuple[str, int | str], key: str, value: str) -> None:
         kind, position = element
         if not isinstance(position, int):
             return
         title = self._titles.get((kind, key), key)
-        if kind == "edge":
-            values = self.values.setdefault(title, {})
-            # Several values over time are no single weight; joined, they fail if they are used.
-            earlier = values.get(position, value)
-            values[position] = value if earlier == value else f"{earlier:.40} / {value}"
-        elif title.lower() in self.labels:
-            self.labels[title.lower()].setdefault(position, value)
+        if kind == "node":
+            self.records.node_values.setdefault(title, {}).setdefault(position, value)
+            return
+        values = self.records.edge_values.setdefault(title, {})
+        # Several values over time are no single weight; joined, they fail if they are used.
+        earlier = values.get(position, value)
+        values[position] = value if _agree(earlier, value) else f"{earlier:.40} / {value}"
 
 
-def read_graphml(text: bytes, request: Request) -> Stored:
-    return _read(text, "graphml", request)
+_DRAWN = "\0label"  # no attribute of a file can have this title
 
 
-def read_gexf(text: bytes, request: Request) -> Stored:
-    return _read(text, "gexf", request)
+def _agree(one: str, other: str) -> bool:
+    """Gephi writes a weight twice, in single and in double precision."""
+    if one == other or not (is_number(one) and is_number(other)):
+        return one == other
+    first, second = to_floats([one, other], ".")
+    return bool(abs(first - second) <= 1e-6 * abs(second))
 
 
-def _read(text: bytes, root: str, request: Request) -> Stored:
-    document = _Document(root)
+def read_graphml(text: bytes, request: Request) -> Edges:
+    """The ids name the nodes, unless they are the n0, n1, ... of igraph and yEd."""
+    records = _records(text, "graphml")
+    counted = all(name == f"n{at}" for at, name in enumerate(records.ids))
+    labels = records.node_key("name", "label") if counted else None
+    if _DRAWN in records.node_values:
+        drawn = records.node_values.pop(_DRAWN)
+        records.node_values.setdefault("label", drawn)
+        records.as_given.add("label")
+    return records.edges(request, labels)
+
+
+def read_gexf(text: bytes, request: Request) -> Edges:
+    records = _records(text, "gexf")
+    return records.edges(request, records.node_key("label", "name"))
+
+
+def _records(text: bytes, root: str) -> Records:
+    document = _Document(root, len(text))
     document.parse(text)
     if document.graphs != 1:
         raise ValueError(f"the file must hold one graph, and it holds {document.graphs}")
-    ends = _ends(document, request)
-    edges = Edges(_nodes(document, request), ends[0::2], ends[1::2], _weights(document, request))
-    return assemble(edges, request.binary)
-
-
-def _ends(document: _Document, request: Request) -> np.ndarray:
-    ids, declared = document.ids, len(document.ids)
-    ends = np.array([ids.setdefault(tidied(end), len(ids)) for end in document.ends], np.int32)
-    if len(ids) > declared:
-        line = document.lines[int(np.argmax(ends >= declared)) // 2]
-        request.warnings.append(
-            f"edges name {len(ids) - declared} nodes that are not declared, the first on line "
-            f"{line}; they were added"
-        )
-    return ends
-
-
-def _nodes(document: _Document, request: Request) -> Sequence[Hashable]:
-    """In GraphML the ids are the names, unless they are the n0, n1, ... of igraph and yEd."""
-    ids = list(document.ids)
-    if document.root == "graphml" and any(name != f"n{at}" for at, name in enumerate(ids)):
-        return typed(ids)
-    first, second = _NAME_KEYS if document.root == "graphml" else _NAME_KEYS[::-1]
-    labels = document.labels[first] or document.labels[second]
-    return labels_or_ids([labels.get(at) for at in range(len(ids))], ids, request)
-
-
-def _weights(document: _Document, request: Request) -> np.ndarray | None:
-    known = {**{name: {0: value} for name, value in document.defaults.items()}, **document.values}
-    numeric = [name for name, values in known.items() if is_number(next(iter(values.values())))]
-    usable = [name for name in known if name in numeric or name.lower() != "value"]
-    name = weight_attribute(known if request.names_weight else usable, request)
-    others = [f"attribute {shown(name)}" for name in numeric if name.lower() not in ("id", "suid")]
-    note_weights(name and f"attribute {shown(name)}", others, request)
-    if name is None:
-        return None
-    values, default = document.values.get(name, {}), document.defaults.get(name) or "1"
-
-    def where(at: int) -> tuple[int, str]:
-        source, target = map(shown, document.ends[2 * at : 2 * at + 2])
-        return document.lines[at], f"for edge ({source}, {target}), attribute {shown(name)}"
-
-    cells = [values.get(at, default) for at in range(len(document.lines))]
-    return to_weights(cells, where, decimal=None)
+    return document.records

@@ -9,17 +9,16 @@ import re
 import numpy as np
 from scipy import sparse
 
-from ..._graph.convert.assemble import Stored, assemble
-from ..._graph.convert.edges import Edges
+from ..._graph.convert.edges import Edges, Matrix
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import note_weights
 from ..faults import fault, line_at
 from ..limits import ensure_plausible
-from ..numerals import is_count, to_weights
+from ..numerals import is_count, to_floats, to_weights
 from ..tables.columns import read_columns, record_at
 from ..tables.edge_weights import WeightColumn, weights_of
-from ..tables.grid import from_sparse
-from ..tables.rows import SPACES, Body, Row, records, rows
+from ..tables.grid import entries_of
+from ..tables.rows import SPACES, Body, Coded, Row, records, rows
 
 _BANNER = re.compile(
     rb"\s*%+\s*MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+"
@@ -28,7 +27,7 @@ _BANNER = re.compile(
 )
 
 
-def read_matrix_market(text: bytes, request: Request) -> Stored:
+def read_matrix_market(text: bytes, request: Request) -> Edges | Matrix:
     request.refuse_named_weight()
     banner = _BANNER.match(text)
     if banner is None:
@@ -57,12 +56,10 @@ def read_matrix_market(text: bytes, request: Request) -> Stored:
         return _from_array(body, n, symmetry == "symmetric", request)
     edges = _coordinates(body, n, declared[0], request)
     if symmetry == "symmetric":
-        return assemble(edges, request.binary)
-    from ..._graph.convert.matrices import from_matrix
+        return edges
+    from ..._graph.convert.matrices import from_rows
 
-    values = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
-    matrix = sparse.coo_array((values, (edges.sources, edges.targets)), shape=(n, n))
-    return from_matrix(matrix, request.binary, edges.nodes)
+    return from_rows(edges)
 
 
 def _ensure_count(found: int, declared: int, body: Body) -> None:
@@ -75,8 +72,7 @@ def _ensure_count(found: int, declared: int, body: Body) -> None:
 
 
 def _coordinates(body: Body, n: int, declared: int, request: Request) -> Edges:
-    weighted = body.width == 3 and not request.binary
-    columns = read_columns(body, [0, 1, 2] if weighted else [0, 1], ".", request)
+    columns = read_columns(body, list(range(body.width)), ".", request)
     _ensure_count(columns.ends.shape[1], declared, body)
     ids = columns.nodes
     if ids and not (isinstance(ids[0], int) and ids[0] >= 1 and ids[-1] in range(1, n + 1)):
@@ -84,14 +80,24 @@ def _coordinates(body: Body, n: int, declared: int, request: Request) -> Edges:
             if not all(is_count(cell) and 1 <= int(cell) <= n for cell in row.cells[:2]):
                 raise fault(row.line, f"{shown(row.cells[:2])} are not indices from 1 to {n}")
     ends = (np.array(ids, dtype=np.int32) - 1)[columns.ends]
-    if not weighted:
+    if columns.values is None or request.binary:
         note_weights(None, [], request)
+        if columns.values is not None:
+            ends = ends[:, _are_not_zero(columns.values)]
         return Edges(range(1, n + 1), ends[0], ends[1])
     weights = weights_of(columns, WeightColumn(2, "the entries"), body, request)
     return Edges(range(1, n + 1), ends[0], ends[1], weights)
 
 
-def _from_array(body: Body, n: int, symmetric: bool, request: Request) -> Stored:
+def _are_not_zero(values: np.ndarray | Coded) -> np.ndarray:
+    """A zero that the matrix stores is no edge, with weights or without."""
+    if isinstance(values, Coded):
+        cells = [cell.replace(",", ".") for cell in values.cells]
+        return (to_floats(cells, ".") != 0)[values.codes]
+    return values != 0
+
+
+def _from_array(body: Body, n: int, symmetric: bool, request: Request) -> Matrix:
     cells = [row.cells[0] for row in records(body)]
     _ensure_count(len(cells), n * (n + 1) // 2 if symmetric else n * n, body)
     if request.binary:
@@ -103,4 +109,4 @@ def _from_array(body: Body, n: int, symmetric: bool, request: Request) -> Stored
         dense[upper] = dense[upper[::-1]] = values
     else:
         dense[:] = values.reshape(n, n)
-    return from_sparse(sparse.csr_array(dense), range(1, n + 1), request)
+    return entries_of(sparse.csr_array(dense), range(1, n + 1), request)

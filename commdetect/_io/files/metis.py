@@ -7,7 +7,6 @@ from array import array
 import numpy as np
 from scipy import sparse
 
-from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import note_weights
@@ -20,7 +19,7 @@ _ASK = "If the file lists edges, pass format='edgelist'."
 Line = tuple[int, bytes]
 
 
-def read_metis(text: bytes, request: Request) -> Stored:
+def read_metis(text: bytes, request: Request) -> Edges:
     request.refuse_named_weight()
     lines = (line for line in enumerate(io.BytesIO(text), 1) if line[1].lstrip()[:1] != b"%")
     number, first = next((line for line in lines if line[1].strip()), (1, b""))
@@ -46,8 +45,7 @@ def read_metis(text: bytes, request: Request) -> Stored:
     _ensure_mutual(matrix, body)
     note_weights("the edge weights" if weighted and not request.binary else None, [], request)
     once = matrix.row <= matrix.col
-    edges = Edges(range(1, n + 1), matrix.row[once], matrix.col[once], matrix.data[once])
-    return assemble(edges, request.binary)
+    return Edges(range(1, n + 1), matrix.row[once], matrix.col[once], matrix.data[once])
 
 
 def _adjacency(

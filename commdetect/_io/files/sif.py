@@ -5,7 +5,6 @@ from array import array
 
 import numpy as np
 
-from ..._graph.convert.assemble import Stored, assemble
 from ..._graph.convert.edges import Edges
 from ..._graph.convert.request import Request
 from ..._graph.convert.weights import note_weights
@@ -13,7 +12,7 @@ from ..faults import fault
 from ..names import settled
 
 
-def read_sif(text: bytes, request: Request) -> Stored:
+def read_sif(text: bytes, request: Request) -> Edges:
     request.refuse_named_weight()
     delimiter = "\t" if b"\t" in text else None  # with tabs, names may hold spaces
     places: dict[str, int] = {}
@@ -32,4 +31,4 @@ def read_sif(text: bytes, request: Request) -> Stored:
     nodes, positions = settled(list(places), request)
     pairs = positions[np.asarray(ends)]
     note_weights(None, [], request)
-    return assemble(Edges(nodes, pairs[0::2], pairs[1::2]), request.binary)
+    return Edges(nodes, pairs[0::2], pairs[1::2])

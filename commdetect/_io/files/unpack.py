@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import threading
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,7 +14,10 @@ from typing import IO, Any
 
 from ..._graph.convert.request import Request
 from ..limits import ensure_no_bomb, ensure_readable
+from .foreign import refuse_archive
 
+WORKBOOK_MEMBER = "xl/workbook.xml"
+WARNING_FILTERS = threading.Lock()  # they are global, so only one thread may change them
 _BLOCK = 1 << 22
 _COMPRESSIONS = (
     ("gzip", "gzip", rb"\x1f\x8b"),
@@ -34,7 +38,7 @@ def name_of(file: Any) -> str:
 
 
 def unpacked(file: Any, request: Request) -> tuple[bytes, str]:
-    """The content, and the file name that goes with it. An npz archive stays packed."""
+    """The content, and the file name that goes with it. An npz or a workbook stays packed."""
     data, name = _load(file), os.path.basename(name_of(file))
     for kind, module, magic in _COMPRESSIONS:
         if re.match(magic, data):
@@ -56,15 +60,18 @@ def is_archive(data: bytes) -> bool:
 
 
 @contextmanager
-def damage_reported(kind: str) -> Iterator[None]:
-    """Each decompressor has exceptions of its own for bad data."""
+def damage_reported(
+    kind: str, trusted: tuple[type[Exception], ...] = (ValueError,)
+) -> Iterator[None]:
+    """Each library has exceptions of its own for bad data. The `trusted` ones explain enough."""
     try:
         yield
-    except (ValueError, MemoryError, ImportError):
-        raise
     except Exception as error:
+        if isinstance(error, (*trusted, MemoryError, ImportError)):
+            raise
         cause = "cut short" if isinstance(error, EOFError) else "damaged or cut short"
-        detail = f" ({error})" if isinstance(error, zlib.error | RuntimeError | OSError) else ""
+        explains = isinstance(error, zlib.error | RuntimeError | OSError | ValueError)
+        detail = f" ({' '.join(str(error).split()):.200})" if explains else ""
         raise ValueError(f"the {kind} data is {cause}{detail}") from error
 
 
@@ -102,8 +109,9 @@ def _from_zip(archive: zipfile.ZipFile, data: bytes, request: Request) -> tuple[
         raise ValueError("the zip archive uses a method other than deflate: extract it first")
     if names and all(name.endswith(".npy") for name in names):
         return data, ".npz"
-    if "[Content_Types].xml" in names or "mimetype" in names:
-        raise ValueError("this is a spreadsheet or another office document: save it as CSV")
+    if WORKBOOK_MEMBER in names:
+        return data, ".xlsx"
+    refuse_archive(names)
     if len(members) != 1:
         raise ValueError(
             f"a zip archive must hold one file, and this holds {len(members)}: {names!r:.200}. "
@@ -111,4 +119,7 @@ def _from_zip(archive: zipfile.ZipFile, data: bytes, request: Request) -> tuple[
         )
     request.choices.append("zip")
     with archive.open(members[0]) as stream:
-        return _inflate(stream, len(data)), os.path.basename(names[0])
+        content = _inflate(stream, len(data))
+    if is_archive(content):
+        raise ValueError(f"the archive holds another, {names[0]!r:.100}: extract that first")
+    return content, os.path.basename(names[0])

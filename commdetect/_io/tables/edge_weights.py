@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._graph.convert.edges import missing_attribute
+from ..._graph.convert.edges import edge_advice, missing_attribute
 from ..._graph.convert.request import Request, shown
-from ..._graph.convert.weights import folded, note_weights, weight_attribute
+from ..._graph.convert.weights import choose_attribute, folded, note_weights, weight_attribute
 from ..faults import fault
 from ..numerals import decimal_mark, is_missing, is_number, to_weights
 from .columns import Columns, record_at
+from .ends import counts_rows, is_numbering
 from .header import Heading
-from .rows import Body, Coded, Row, usual_length
+from .rows import Body, Coded, usual_length
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 # A run of consecutive integers this long is a numbering; weights 1, 2, 3 may be chance.
@@ -38,20 +39,16 @@ def column_title(names: list[str] | None, position: int) -> str:
     return f"the column at position {position}"
 
 
-def _cells(data: list[Row], position: int) -> list[str]:
-    return [row.cells[position] for row in data if position < len(row.cells)]
-
-
 def has_attributes(heading: Heading) -> bool:
-    cells = _cells(heading.data, 2)
+    cells = heading.cells(2)
     usual = heading.names is None and usual_length(heading.data) > 2
     return usual and all(cell[:1] == "{" for cell in cells)
 
 
 def choose_weights(
-    heading: Heading, body: Body, ends: tuple[int, int], asked: int | None, request: Request
+    heading: Heading, width: int, ends: tuple[int, int], asked: int | None, request: Request
 ) -> WeightColumn | None:
-    names, data = heading
+    names = heading.names
     if request.binary:
         note_weights(None, [], request)
         return None
@@ -59,8 +56,8 @@ def choose_weights(
         return WeightColumn(2, "the weight", attributes=True)
     if asked is not None:
         return WeightColumn(asked, column_title(names, asked))
-    others = [at for at in range(body.width) if at not in ends]
-    numeric = [at for at in others if any(map(is_number, _cells(data, at)))]
+    others = [at for at in range(width) if at not in ends]
+    numeric = [at for at in others if any(map(is_number, heading.cells(at)))]
     if names is not None:
         usable = [names[at] for at in others if at in numeric or folded(names[at]) == "weight"]
         name = weight_attribute(usable, request)
@@ -68,27 +65,32 @@ def choose_weights(
             if names.count(name) > 1:
                 raise ValueError(f"several columns are called {name!r}: give weight= a position")
             return WeightColumn(names.index(name), column_title(names, names.index(name)))
-        numeric = [at for at in numeric if folded(names[at]) not in ("", "id")]
-    elif ends == (0, 1) and body.shortest < body.width:
+        numeric = [at for at in numeric if not is_numbering(names[at])]
+    elif ends == (0, 1) and heading.third_is_weight:
         return WeightColumn(2, column_title(None, 2))
-    elif ends == (0, 1) and body.width > 2 and _may_be_numbers(_cells(data, 2)):
-        if len(numeric) > 1 and not body.text.startswith(b"%"):  # KONECT defines its columns
+    elif min(ends) == 0 and (third := max(ends) + 1) < width and _follows_ends(heading, third):
+        if len(numeric) > 1 and not heading.konect:
             request.warnings.append(
                 "of several unnamed columns of numbers only the first can give the weights: "
                 "choose with weight=, by position from 0, or pass weight=None"
             )
-        return WeightColumn(2, column_title(None, 2), guessed=True)
+        return WeightColumn(third, column_title(None, third), guessed=True)
+    else:
+        numeric = [at for at in numeric if not (at == 0 and counts_rows(heading, at))]
     note_weights(None, [column_title(names, at) for at in numeric], request)
     return None
 
 
-def _may_be_numbers(cells: list[str]) -> bool:
+def _follows_ends(heading: Heading, column: int) -> bool:
     """Text among numbers is a fault to report; a column of text alone is a type."""
+    cells = heading.cells(column)
+    if column > 3 or (column == 3 and any(map(is_number, heading.cells(1)))):
+        return False  # more than an arrow stands between the ends
     return any(map(is_number, cells)) or any(cell and is_missing(cell) for cell in cells[:1])
 
 
-def sample_mark(data: list[Row], position: int, body: Body, request: Request) -> str | None:
-    return request.decimal or decimal_mark(_cells(data, position), body.delimiter)
+def sample_mark(heading: Heading, position: int, body: Body, request: Request) -> str | None:
+    return request.decimal or decimal_mark(heading.cells(position), body.delimiter)
 
 
 def weights_of(
@@ -115,8 +117,17 @@ def weights_of(
             source, target = (shown(columns.nodes[end]) for end in columns.ends[:, row])
             return record_at(body, row).line, f"for edge ({source}, {target}), {title}"
 
-        values = to_weights(cells, where, body.delimiter, decimal)[coded.codes]
+        advice = edge_advice(len(columns.nodes), len(coded.codes))
+        values = to_weights(cells, where, body.delimiter, decimal, advice)[coded.codes]
     assert values is not None
+    return unless_something_else(values, column._replace(title=title), request)
+
+
+def unless_something_else(
+    values: np.ndarray, column: WeightColumn, request: Request
+) -> np.ndarray | None:
+    """The weights, or None if a column that was only guessed at holds times or ids."""
+    title = column.title
     kind = _other_meaning(values) if column.guessed else None
     if kind:
         request.warnings.append(
@@ -138,10 +149,9 @@ def _attribute(coded: Coded, body: Body, request: Request) -> tuple[list[str], s
     known = {key: value for attributes in dictionaries for key, value in attributes.items()}
     if request.names_weight and not isinstance(request.weight, str):
         raise missing_attribute(request.weight, known)
-    name = weight_attribute(known, request)
-    if name is None:
-        numeric = [f"attribute {shown(key)}" for key in known if is_number(known[key])]
-        note_weights(None, numeric, request)
+    name = choose_attribute(known, lambda key: is_number(known[key]), request)
+    if name is not None:
+        request.choices.pop()  # `weights_of` notes it
     return [attributes.get(name or "", "1") for attributes in dictionaries], name
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..._graph.convert.frames import END_NAMES
 from ..._graph.convert.request import Request
 from ..._graph.convert.weights import WEIGHT_NAMES, folded
 from ..faults import fault
@@ -16,13 +15,14 @@ _MOST_TITLE_ROWS = 30
 _SURE_PAIRS = (("source", "target"), ("from", "to"), ("src", "dst"), ("source", "destination"))
 _PAIRS = (
     *_SURE_PAIRS,
-    *END_NAMES,
+    *(("node1", "node2"), ("u", "v"), ("level0", "level1")),
     *(("src", "dest"), ("src", "tgt"), ("src", "trg"), ("origin", "destination"), ("i", "j")),
     *(("sender", "receiver"), ("sender", "recipient"), ("head", "tail"), ("start", "end")),
     *(("ego", "alter"), ("parent", "child"), ("citing", "cited"), ("bait", "prey")),
 )
 _KINDS = "node|vertex|id|name|label|user|person|actor|author|character|gene|protein|interactor|item"
 _KIND = re.compile(rf"(?:{_KINDS}|friend|follower|followee|neighbou?r|col|column|var)+s?")
+_RELATIVE = re.compile(r"(?:parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?")
 _NUMBERED = re.compile(rf"((?:{_KINDS}|symbol|v|x|col|column|var)+)([1a])")
 _FILLER = re.compile(r"(?<=.{2})(?:node|vertex|id|name)+$|^(?:node|vertex|id)(?=.{2})")
 
@@ -30,6 +30,16 @@ _FILLER = re.compile(r"(?<=.{2})(?:node|vertex|id|name)+$|^(?:node|vertex|id)(?=
 class Heading(NamedTuple):
     names: list[str] | None
     data: list[Row]  # the sampled rows below it
+    third_is_weight: bool = False  # the format says so, and lets a row leave it out
+    konect: bool = False  # whose columns are the ends, the weight and the time
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.data if column < len(row.cells)]
+
+
+def is_node_word(name: str) -> bool:
+    """Whether a column of this name holds nodes."""
+    return bool(_KIND.fullmatch(folded(name)) or _RELATIVE.fullmatch(folded(name)))
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -53,6 +63,8 @@ def is_sure_header(cells: Sequence[str], request: Request) -> bool:
         if isinstance(name, str) and not name.isdigit()
     ]
     if request.source is not None and len(asked) > 1 and names.issuperset(asked[:2]):
+        return True
+    if {"level_0", "level_1"} <= set(cells):  # from stack().reset_index() of pandas
         return True
     bare = {_FILLER.sub("", name) for name in names}
     return any(bare.issuperset(pair) for pair in _SURE_PAIRS)

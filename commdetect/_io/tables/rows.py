@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -19,9 +20,11 @@ from ..numerals import is_number
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACES: "spaces"}
 # Enough rows to outvote a title and a stray line; few enough bytes to sample a wide matrix fast.
-_SAMPLE_ROWS, _SAMPLE_BYTES, _FEWEST_ROWS = 200, 1 << 16, 8
+SAMPLE_ROWS, _SAMPLE_BYTES, _FEWEST_ROWS = 200, 1 << 16, 8
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 _SKIPPED_LINES = re.compile(rb"(?: *+(?:[#%](?:[ \t#%][^\n]*+)?)?\n)*+")
+_ARROW = re.compile(r" *(?:<?-+>|=>|→|↔) *| +-- +".encode())
+_BREAKS = re.compile(r"[\t\r\n]")
 _EXCEL_HINT = re.compile(rb'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -58,6 +61,7 @@ class Body(NamedTuple):
     width: int
     shortest: int  # cells that a row must have
     marked_names: bool = False  # whether "#word" starts a name, on a row of the right width
+    advice: str = ""  # how else rows of different lengths could be read
 
 
 class Coded(NamedTuple):
@@ -129,6 +133,18 @@ def _quoted(content: str, rest: io.BytesIO, delimiter: str, line: int) -> tuple[
         raise fault(line, "a quote is not closed, or text follows it") from None
 
 
+def as_line(cells: list[str]) -> str:
+    """Cells as a line with tabs, from which `rows` gives them back. Blanks become spaces."""
+    cells = [_BREAKS.sub(" ", cell) for cell in cells]
+    lone = sum(map(bool, cells)) == 1  # then a mark starts a comment, as it does in a text
+    return "\t".join(
+        '"' + cell.replace('"', '""') + '"'
+        if '"' in cell or (cell.lstrip()[:1] in ("#", "%") and not lone)
+        else cell
+        for cell in cells
+    )
+
+
 def records(body: Body) -> Iterator[Row]:
     """The data rows, each with at least `body.width` cells."""
     for row in rows(body.text, body.delimiter, body.first.offset, body.first.line):
@@ -137,18 +153,18 @@ def records(body: Body) -> Iterator[Row]:
         if row.marked and not (fits and body.marked_names):
             continue
         if not fits:
-            raise ragged(row, body.width, body.delimiter)
+            raise ragged(row, body.width, body.delimiter, body.advice)
         if count < body.width:
             row.cells.extend([""] * (body.width - count))
         yield row
 
 
-def ragged(row: Row, width: int, delimiter: str) -> ValueError:
+def ragged(row: Row, width: int, delimiter: str, advice: str = "") -> ValueError:
     kind = DELIMITER_NAMES.get(delimiter, repr(delimiter))
     return fault(
         row.line,
         f"expected {width} fields separated by {kind} but found {row.width}: the line is ragged "
-        "or cut short",
+        f"or cut short{advice}",
     )
 
 
@@ -165,14 +181,30 @@ def open_table(text: bytes, request: Request) -> Table:
     sample = list(_sample(text, delimiter, offset))
     if not sample:
         raise fault(1, "the file is empty, apart from comments and empty rows")
+    if request.delimiter is None and delimiter == SPACES and _arrows_part_names(sample):
+        request.choices.append("arrows between the nodes")
+        return open_table(_ARROW.sub(b"\t", text), replace(request, delimiter="\t"))
     return Table(text, delimiter, sample)
+
+
+def _arrows_part_names(sample: list[Row]) -> bool:
+    """As in "a->b" or "New York -> Boston". In "a -> b 2.5" the arrows are just a column."""
+    plain = [row.cells for row in sample if not row.marked] or [[]]
+    if not all(len(_ARROW.findall(" ".join(cells).encode())) == 1 for cells in plain):
+        return False
+    return not all(
+        len(cells) > 2
+        and _ARROW.fullmatch(f" {cells[1]} ".encode())
+        and all(map(is_number, cells[3:]))
+        for cells in plain
+    )
 
 
 def _sample(text: bytes, delimiter: str, offset: int = 0) -> Iterator[Row]:
     for count, row in enumerate(rows(text, delimiter, offset, 2 if offset else 1), 1):
         yield row
         offset = row.offset if count == 1 else offset
-        if count >= _SAMPLE_ROWS or (count >= _FEWEST_ROWS and row.offset - offset > _SAMPLE_BYTES):
+        if count >= SAMPLE_ROWS or (count >= _FEWEST_ROWS and row.offset - offset > _SAMPLE_BYTES):
             return
 
 

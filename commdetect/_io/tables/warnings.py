@@ -7,20 +7,27 @@ import numpy as np
 from ..._graph.convert.request import Request, shown
 from ..numerals import is_number
 from .columns import Columns
-from .header import recurs
+from .header import Heading, recurs
 from .rows import Body, Row, Table
 
 _DECLARED_EDGES = re.compile(rb"^#[^\n]*?\bEdges:?[ \t]+(\d{1,18})\s*$", re.MULTILINE)
 
 
-def warn_of_points(data: list[Row], request: Request) -> None:
-    cells = [cell for row in data for cell in row.cells[:2]]
+def fraction_among_ends(heading: Heading, ends: tuple[int, int]) -> str | None:
+    """An example, if most of the would-be nodes are fractions, like the coordinates of points."""
+    cells = heading.cells(ends[0]) + heading.cells(ends[1])
     fractions = [cell for cell in cells if is_number(cell) and re.search(r"[.,]0*[1-9]", cell)]
     whole_floats = any("e+" in cell for cell in cells)  # as NumPy writes integers
-    if request.source is None and 2 * len(fractions) > len(cells) and not whole_floats:
+    return (
+        shown(fractions[0]) if 2 * len(fractions) >= len(cells) > 0 and not whole_floats else None
+    )
+
+
+def warn_of_points(heading: Heading, ends: tuple[int, int], request: Request) -> None:
+    if fraction := fraction_among_ends(heading, ends):
         request.warnings.append(
-            f"numbers such as {shown(fractions[0])} were read as names of nodes: pass source=0 "
-            "and target=1 if they are. For points, see commdetect.points."
+            f"numbers such as {fraction} were read as names of nodes: pass source={ends[0]} and "
+            f"target={ends[1]} if they are. For points, see commdetect.points."
         )
 
 

@@ -8,6 +8,12 @@ from numbers import Integral
 # Apostrophes in front are part of the pattern, so that adding one can always be undone.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _NUMBER = re.compile(r"[+-][0-9]+(?:\.[0-9]+)?")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def legible(text: str) -> str:
+    """A stray control character in an attribute is marked, and does not cost the whole file."""
+    return NOT_IN_XML.sub("\ufffd", text)
 
 
 def plain_names(nodes: Sequence[Hashable]) -> list[int | str]:

@@ -4,8 +4,8 @@ The lines are streamed: a library's writer first builds the whole document in me
 hundred bytes for each edge.
 """
 
-import re
 from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -14,36 +14,63 @@ from ... import __version__
 from ..._graph.graph import Graph
 from ...plot._layout import is_drawable, lay_out
 from ...plot._subject import Subject
-from .names import text_names
+from .columns import attribute_columns, kind_of
+from .names import NOT_IN_XML, legible, text_names
 from .tables import edges_of
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # A parser turns raw tabs and line ends in an attribute into spaces.
 _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+_OWN_KEYS = ("name", "label", "community")
 _GEPHI_UNIT = 20  # Gephi's default node has radius 10, and a node of the layout about a half
 
 
 def xml_names(nodes: Sequence[Hashable]) -> list[str]:
     names = text_names(nodes)
-    for name in filter(_NOT_IN_XML.search, names):
+    for name in filter(NOT_IN_XML.search, names):
         raise ValueError(f"node {name!r} has a character that XML cannot hold: write CSV or JSON")
     return [escape(name, _ENTITIES) for name in names]
 
 
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and abs(value) == np.inf:
+        return str(value).replace("inf", "Infinity")  # as Java, and so Gephi, reads it
+    return escape(legible(str(value)), _ENTITIES)
+
+
+def _keyed(columns: dict[str, list[Any]]) -> list[tuple[str, str, str, list[Any]]]:
+    """The key, title, type and values of each attribute. A title need not be fit for a key."""
+    return [
+        (title if title in _OWN_KEYS else f"a{at}", _text(title), kind_of(values), values)
+        for at, (title, values) in enumerate(columns.items())
+    ]
+
+
 def graphml_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
-    """Cytoscape shows the attribute `name`, and Gephi the node's id."""
+    """Cytoscape shows the attribute `name`, and Gephi `label` or else the node's id."""
     names = xml_names(graph.nodes)
+    shown = list(map(str, graph._names))
+    own: dict[str, list[Any]] = {} if "name" in graph.attributes else {"name": shown}
+    if graph._names is not graph.nodes:
+        own["label"] = shown
+    if labels is not None:
+        own["community"] = labels.tolist()
+    columns = _keyed(own | attribute_columns(graph, own, reserved=("id",)))
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     yield f"<!-- commdetect {__version__} -->\n"
-    yield '<key id="name" for="node" attr.name="name" attr.type="string"/>\n'
-    if labels is not None:
-        yield '<key id="community" for="node" attr.name="community" attr.type="int"/>\n'
+    for key, title, kind, _ in columns:
+        yield f'<key id="{key}" for="node" attr.name="{title}" attr.type="{kind}"/>\n'
     yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
     yield '<graph edgedefault="undirected">\n'
     for node, name in enumerate(names):
-        community = "" if labels is None else f'<data key="community">{labels[node]}</data>'
-        yield f'<node id="{name}"><data key="name">{name}</data>{community}</node>\n'
+        data = "".join(
+            f'<data key="{key}">{_text(values[node])}</data>'
+            for key, _, _, values in columns
+            if values[node] is not None
+        )
+        yield f'<node id="{name}">{data}</node>\n'
     for source, target, weight in edges_of(graph):
         yield (
             f'<edge source="{names[source]}" target="{names[target]}">'
@@ -59,13 +86,26 @@ def gexf_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
     yield _DECLARATION + f'<gexf xmlns="{space}" xmlns:viz="{space}/viz" version="1.2">\n'
     yield f"<meta><creator>commdetect {__version__}</creator></meta>\n"
     yield '<graph mode="static" defaultedgetype="undirected">\n'
-    if labels is not None:
+    shown = list(map(str, graph._names))
+    own = {} if labels is None else {"community": labels.tolist()}
+    attributes = attribute_columns(graph, {**own, "label": shown}, reserved=("id",))
+    columns = _keyed(own | attributes)
+    if columns:
         yield '<attributes class="node">'
-        yield '<attribute id="community" title="community" type="integer"/></attributes>\n'
+        for key, title, kind, _ in columns:
+            kind = "integer" if kind == "int" else kind
+            yield f'<attribute id="{key}" title="{title}" type="{kind}"/>'
+        yield "</attributes>\n"
     yield "<nodes>\n"
-    details = [""] * len(names) if labels is None else _gexf_details(Subject(graph, labels))
-    for name, detail in zip(names, details, strict=True):
-        yield f'<node id="{name}" label="{name}">{detail}</node>\n'
+    looks = [""] * len(names) if labels is None else _looks(Subject(graph, labels), attributes)
+    for node, (name, look) in enumerate(zip(names, looks, strict=True)):
+        data = "".join(
+            f'<attvalue for="{key}" value="{_text(values[node])}"/>'
+            for key, _, _, values in columns
+            if values[node] is not None
+        )
+        data = data and f"<attvalues>{data}</attvalues>"
+        yield f'<node id="{name}" label="{_text(shown[node])}">{data}{look}</node>\n'
     yield "</nodes>\n<edges>\n"
     for number, (source, target, weight) in enumerate(edges_of(graph)):
         ends = f'source="{names[source]}" target="{names[target]}"'
@@ -73,19 +113,28 @@ def gexf_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
     yield "</edges>\n</graph>\n</gexf>\n"
 
 
-def _gexf_details(subject: Subject) -> Iterator[str]:
-    """Each node's community and colour, and its place in the picture if there can be one."""
+def _looks(subject: Subject, attributes: dict[str, list[Any]]) -> Iterator[str]:
+    """Each node's colour; and its place and size, which are the input's own if it has them."""
     colours = (subject.colours(np.arange(len(subject.sizes))) * 255).round().astype(int).tolist()
-    drawn = len(subject.graph) and is_drawable(subject)
-    points = lay_out(subject).points * _GEPHI_UNIT if drawn else None
+    x, y, sizes = (_numbers(attributes.get(key, [])) for key in ("x", "y", "size"))
+    if not (x and y):
+        x, y, sizes = [], [], []
+        if len(subject.graph) and is_drawable(subject):
+            points = (lay_out(subject).points * _GEPHI_UNIT).round(1)
+            x, y = points.real.tolist(), points.imag.tolist()
     for node, label in enumerate(subject.labels.tolist()):
         red, green, blue = colours[label]
-        detail = f'<attvalues><attvalue for="community" value="{label}"/></attvalues>'
-        detail += f'<viz:color r="{red}" g="{green}" b="{blue}"/>'
-        if points is not None:
-            place = f'x="{points[node].real:.1f}" y="{points[node].imag:.1f}" z="0.0"'
-            detail += f'<viz:position {place}/><viz:size value="{_GEPHI_UNIT / 2}"/>'
-        yield detail
+        look = f'<viz:color r="{red}" g="{green}" b="{blue}"/>'
+        if x:
+            look += f'<viz:position x="{x[node]}" y="{y[node]}" z="0.0"/>'
+            look += f'<viz:size value="{sizes[node] if sizes else _GEPHI_UNIT / 2}"/>'
+        yield look
+
+
+def _numbers(values: list[Any]) -> list[Any]:
+    """The values if every node has a finite number, and otherwise none."""
+    whole = all(type(value) in (int, float) and abs(value) < np.inf for value in values)
+    return values if whole else []
 
 
 WRITERS = {"graphml": graphml_lines, "gexf": gexf_lines}

@@ -41,6 +41,7 @@ def agreement_line(agreement: Mapping[str, float]) -> str:
 def as_json(outcome: Outcome) -> str:
     """One key to a line, and the long lists last, so that `head` shows the scores."""
     found = outcome.partition
+    names = found._graph._names
     record = {
         "format": JSON_FORMAT,
         "version": JSON_VERSION,
@@ -59,6 +60,7 @@ def as_json(outcome: Outcome) -> str:
         **(outcome.agreement or {}),
         **_checks_of(outcome),
         "nodes": plain_names(found.nodes),
+        **({} if names is found.nodes else {"names": plain_names(names)}),
         "labels": found.labels.tolist(),
     }
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())

@@ -1,0 +1,103 @@
+"""The attributes of the nodes, and the one among them that names a node for display."""
+
+import pickle
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+# Gives each attribute's values in node order. It is called on first use, if ever.
+Loader = Callable[[], Mapping[Any, Iterable[Any]]]
+
+# Where Gephi, Cytoscape, yEd and D3 keep the text that they show, in order of preference.
+_DISPLAYED = ("label", "name", "shared name")
+_PLAIN = {type(None), bool, int, float, str}
+
+
+class Attributes(Mapping[Any, tuple[Any, ...]]):
+    """Attribute name to its values in node order. A node without a value has None."""
+
+    def __init__(self, load: Loader = dict) -> None:
+        self._load = load
+
+    @cached_property
+    def _columns(self) -> dict[Any, tuple[Any, ...]]:
+        columns = {key: tuple(values) for key, values in self._load().items()}
+        self._load = columns.copy  # which lets go of the raw values
+        return columns
+
+    def __getitem__(self, key: Any) -> tuple[Any, ...]:
+        return self._columns[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"<Attributes: {', '.join(map(repr, self)) or 'none'}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (for_pickle(self),)
+
+
+def by_attribute(rows: Sequence[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
+    """From a dictionary for each node to a list for each attribute."""
+    keys = dict.fromkeys(chain.from_iterable(rows))
+    return {key: [row.get(key) for row in rows] for key in keys}
+
+
+def for_pickle(attributes: Attributes) -> dict[Any, tuple[Any, ...]]:
+    """A value that cannot be pickled, such as a lambda, must not stop a result from being saved."""
+    columns = dict(attributes)
+    for key, values in attributes.items():
+        if not set(map(type, values)) <= _PLAIN:
+            try:
+                pickle.dumps(values)
+            except (pickle.PicklingError, TypeError, AttributeError):
+                columns[key] = tuple(v if type(v) in _PLAIN else repr(v) for v in values)
+    return columns
+
+
+def find_attribute(attributes: Attributes, wanted: Hashable) -> Hashable | None:
+    """The attribute of this name; failing that, one that differs in letter case alone."""
+    if wanted in attributes:
+        return wanted
+    return next((key for key in attributes if str(key).casefold() == str(wanted).casefold()), None)
+
+
+def listed(attributes: Attributes) -> str:
+    return f"node attributes: {', '.join(map(repr, attributes)) or 'none':.300}"
+
+
+def checked_name(attributes: Attributes, name: Hashable) -> Hashable:
+    found = find_attribute(attributes, name)
+    if found is None:
+        advice = "Name one of them" if attributes else "Add some with node_table="
+        raise ValueError(f"name={name!r} is no attribute ({listed(attributes)}). {advice}.")
+    return found
+
+
+def default_name(attributes: Attributes, nodes: Sequence[Hashable]) -> Hashable | None:
+    """A label or name that says more than the node does, and is no class such as "spam"."""
+    for wanted in _DISPLAYED:
+        if (key := find_attribute(attributes, wanted)) is None:
+            continue
+        pairs = zip(attributes[key], nodes, strict=True)
+        texts = [(value, node) for value, node in pairs if isinstance(value, str) and value.strip()]
+        mostly_distinct = 2 * len({text for text, _ in texts}) > len(texts)
+        if mostly_distinct and any(text != str(node) for text, node in texts):
+            return key
+    return None
+
+
+def display_names(values: Sequence[Any], nodes: Sequence[Hashable]) -> list[Any]:
+    """A node without a value is shown as itself."""
+    return [node if is_blank(value) else value for value, node in zip(values, nodes, strict=True)]
+
+
+def is_blank(value: Any) -> bool:
+    if isinstance(value, str):
+        return not value.strip()
+    return value is None or (isinstance(value, float) and value != value)

@@ -1,0 +1,88 @@
+"""Graphs from arrays: square ones are matrices, and two columns or two rows are edges."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .assemble import ensure_indexable
+from .edges import Edges, Matrix
+from .request import Request
+
+
+def from_array(array: Any, request: Request) -> Edges | Matrix:
+    request.refuse_named_weight()
+    shape = array.shape
+    dense = not sparse.issparse(array)
+    is_text = dense and array.dtype.kind in "US"
+    if len(shape) == 2 and shape[0] == shape[1] and not (is_text and shape[0] == 2):
+        ensure_indexable(shape[0])
+        return Matrix(array, range(shape[0]))
+    if dense and len(shape) == 2 and 2 in shape and not np.ma.is_masked(array):
+        pairs = np.asarray(array if shape[1] == 2 else array.T)
+        if edges := _from_pairs(pairs):
+            return edges
+    raise ValueError(
+        f"an adjacency matrix must be square, and this has shape {shape}. {_other_readings(array)}"
+    )
+
+
+def _other_readings(array: Any) -> str:
+    weighted = ", and rows of (u, v, w) go in as array.tolist()" * (array.shape[-1:] == (3,))
+    return (
+        f"An edge list is an array of integers of shape (m, 2) or (2, m){weighted}. For points, "
+        "build a graph with commdetect.points.knn_graph. For a two-mode (incidence) matrix B, "
+        "B @ B.T links its rows."
+    )
+
+
+def _from_pairs(pairs: np.ndarray) -> Edges | None:
+    """Integers are ids, in rising order as in a file. None if these cannot be nodes."""
+    kind = pairs.dtype.kind
+    if kind == "f":  # what numpy.loadtxt gives; beyond its precision, ids have run together
+        exact = np.abs(pairs) <= 2.0 ** (np.finfo(pairs.dtype).nmant + 1)
+        if not (exact.all() and (pairs == np.floor(pairs)).all()):
+            return None
+        pairs, kind = pairs.astype(np.int64), "i"
+    if kind in "USO":
+        names = pairs.ravel().tolist()
+        if any(name is None or (isinstance(name, float) and name % 1) for name in names):
+            return None
+        places = {name: at for at, name in enumerate(dict.fromkeys(names))}
+        codes = np.fromiter(map(places.__getitem__, names), np.int32, len(names))
+        return Edges(tuple(places), codes[0::2], codes[1::2])
+    if kind not in "iu":
+        return None
+    if len(pairs) > 2 and pairs.min() >= 0 and pairs.max() <= 1:
+        return None  # a table of flags
+    ids, codes = numbered(pairs.ravel())
+    gapless = len(ids) and int(ids[-1]) - int(ids[0]) == len(ids) - 1
+    nodes = range(int(ids[0]), int(ids[-1]) + 1) if gapless else ids.tolist()
+    return Edges(nodes, codes[0::2], codes[1::2])
+
+
+def numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct integers in rising order, and the place of each among them."""
+    if not (len(integers) and integers.min() >= 0 and int(integers.max()) < 2 * len(integers)):
+        return np.unique(integers, return_inverse=True)
+    # Small ones index a table, which is many times faster than sorting.
+    present = np.zeros(int(integers.max()) + 1, dtype=bool)
+    present[integers] = True
+    return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[integers]
+
+
+def small_square_is_matrix(values: np.ndarray) -> bool | None:
+    """Whether a few rows of as many numbers are a matrix and not edges; None if it cannot be told.
+
+    Symmetry and a zero diagonal both speak for a matrix, and one alone leaves a doubt.
+    """
+    symmetric, hollow = bool((values == values.T).all()), not values.diagonal().any()
+    if symmetric and hollow:
+        return True
+    if (values[:, :2] != np.floor(values[:, :2])).any():  # ids are whole numbers
+        return True
+    if len(values) == 2:
+        return False
+    if np.isin(values, (0, 1)).all():
+        return True
+    return None if symmetric or hollow else False

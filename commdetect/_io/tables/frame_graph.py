@@ -1,0 +1,199 @@
+"""The graph in a frame. Its first rows, as text, go through the rules for a saved table."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..._graph.convert.arrays import small_square_is_matrix
+from ..._graph.convert.containers import with_values
+from ..._graph.convert.edges import Edges, Matrix, missing_attribute, weighed
+from ..._graph.convert.objects import distinct_names
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import folded
+from ..names import as_text
+from ..numerals import is_count, is_number
+from .edge_weights import WeightColumn, unless_something_else
+from .frames import Column, Frame
+from .grid import column_order, entries_of
+from .header import Heading, named_ends
+from .roles import check_roles, choose_roles
+from .rows import SAMPLE_ROWS, Row
+from .shape import looks_like_matrix, two_mode_fault
+from .warnings import fraction_among_ends
+
+_SAMPLE_CELLS = 10_000  # so that a wide frame is sampled as fast as a narrow one
+
+
+def from_frame(frame: Frame, request: Request) -> Edges | Matrix:
+    distinct_names(frame.labels, "the column names")
+    if not request.names_ends and _has_square_labels(frame, request):
+        return _matrix(frame, request)
+    table = frame.with_index() if _index_holds_data(frame, request) else frame
+    if len(table.columns) < 2:
+        raise ValueError(
+            f"an edge needs a source and a target, but the only columns are {shown(frame.labels)}"
+        )
+    heading = _heading(table)
+    if not request.names_ends and _is_matrix(table, heading, request):
+        return _matrix(frame, request)
+    return _edges(table, heading, request)
+
+
+def _has_square_labels(frame: Frame, request: Request) -> bool:
+    """The same labels on rows and columns make a matrix, unless they merely count both."""
+    n = len(frame.labels)
+    if frame.height != n or (frame.index is None and not frame.unnamed):
+        return False
+    if frame.index is not None and set(map(str, frame.index)) != set(map(str, frame.labels)):
+        return False
+    if not frame.unnamed or n not in (2, 3):
+        return True
+    cells = [cell for column in frame.columns for cell in column.cells()]
+    if request.names_weight or any(isinstance(cell, str | tuple | dict) for cell in cells):
+        return False
+    if None in cells or small_square_is_matrix(np.array(cells, np.float64).reshape(n, n).T):
+        return True
+    raise ValueError(
+        f"{n} rows of {n} numbers without column names may be a matrix or edges. Pass "
+        "frame.to_numpy() for a matrix, or source=0 and target=1 for edges."
+    )
+
+
+def _index_holds_data(frame: Frame, request: Request) -> bool:
+    """An index of unnamed integers is what is left of the row numbers."""
+    index = frame.index
+    if index is None or (index.names == [None] and index.dtype.kind in "iu"):
+        return False
+    if request.names_ends:  # positions count the caller's own columns
+        return any(name in index.names for name in (request.source, request.target) if name)
+    return not (named_ends(list(map(str, frame.labels))) and frame.height != len(frame.labels))
+
+
+def _heading(frame: Frame) -> Heading:
+    count = min(SAMPLE_ROWS, max(_SAMPLE_CELLS // len(frame.columns), 8))
+    cells = zip(*(map(as_text, column.cells(count)) for column in frame.columns), strict=True)
+    data = [Row(at + 1, 0, list(row), False) for at, row in enumerate(cells)]
+    return Heading(None if frame.unnamed else list(map(str, frame.labels)), data)
+
+
+def _is_matrix(frame: Frame, heading: Heading, request: Request) -> bool:
+    names, rows = heading.names, [row for row in heading.data if row.width]
+    if not rows:
+        return False
+    if frame.pivoted and not (names and named_ends(names)):
+        return all(not cell or is_number(cell) for row in rows for cell in row.cells[1:])
+    header = [] if names is None else [Row(0, 0, names, False)]
+    trial = replace(request)
+    is_matrix = looks_like_matrix([*header, *rows], trial)
+    if trial.warnings:
+        reading = "a matrix" if is_matrix else "edges"
+        request.warnings.append(
+            f"{len(rows)} rows of {len(rows)} numbers were read as {reading}: pass "
+            "frame.to_numpy() for a matrix, or source=0 and target=1 for edges"
+        )
+    return is_matrix
+
+
+def _matrix(frame: Frame, request: Request) -> Matrix:
+    labels, columns = frame.labels, frame.columns
+    rows: list[Any] | None = None if frame.index is None else frame.index.tolist()
+    texts = set(map(str, labels))
+    if rows is None or (rows == list(range(frame.height)) and set(map(str, rows)) != texts):
+        rows = None
+        first = columns[0].cells()
+        labelled = len(columns) == frame.height + 1 and len(set(first)) == len(first)
+        if labelled or any(isinstance(cell, str) for cell in first):
+            rows, labels, columns = first, labels[1:], columns[1:]
+    if len(columns) != frame.height:
+        raise two_mode_fault(f"this table has {frame.height} rows and {len(columns)} columns")
+    counted = Frame(labels, columns).unnamed
+    nodes = distinct_names(rows or (range(len(labels)) if counted else labels), "the row labels")
+    if rows and not (counted and set(map(str, rows)) != set(map(str, labels))):
+        order = column_order(list(map(str, rows)), list(map(str, labels)), None)
+        columns = [columns[at] for at in order]
+    entries = np.array([column.array() for column in columns]).T if columns else np.empty((0, 0))
+    if entries.dtype.kind not in "biuf":  # nullable types, and text
+        cells = [[np.nan if c is None else c for c in column.cells()] for column in columns]
+        entries = np.array(cells, dtype=object).T
+    _refuse_gaps(entries, nodes, request)
+    return entries_of(entries, nodes, request)
+
+
+def _refuse_gaps(entries: np.ndarray, nodes: Any, request: Request) -> None:
+    """Say what to do in the words of a frame, where those for an array would not work."""
+    faults = [(entries != entries, "is missing. If that means no edge, fill such cells with 0")]
+    if entries.dtype.kind in "if" and not request.binary:
+        faults.append((entries < 0, "is negative. To keep only the positive ties, set such to 0"))
+    for (found, cause), method in zip(faults, ("fillna(0)", "clip(lower=0)"), strict=False):
+        if found.any():
+            row, column = np.argwhere(found)[0]
+            raise ValueError(
+                f"the weight of edge ({nodes[row]!r}, {nodes[column]!r}) {cause}, as "
+                f"frame.{method} does in pandas."
+            )
+
+
+def _edges(frame: Frame, heading: Heading, request: Request) -> Edges:
+    request.source = _position(frame, request.source)
+    request.target = _position(frame, request.target)
+    if request.names_weight and heading.names is not None:
+        request.weight = _weight_position(frame, request.weight)
+    roles = choose_roles(heading, len(frame.columns), request)
+    if roles.by_position and (fraction := fraction_among_ends(heading, roles.ends)):
+        raise two_mode_fault(f"this table has numbers such as {fraction} where nodes should be")
+    edges = _ends(frame, *(frame.columns[at] for at in roles.ends))
+    check_roles(roles, heading, edges, request)
+    return edges if roles.weights is None else _weighed(edges, frame, roles.weights, request)
+
+
+def _position(frame: Frame, wanted: Hashable | None) -> Hashable | None:
+    """The labels of a frame need not be text."""
+    return frame.labels.index(wanted) if wanted is not None and wanted in frame.labels else wanted
+
+
+def _weight_position(frame: Frame, wanted: Hashable | None) -> Hashable | None:
+    position = _position(frame, wanted)
+    named = isinstance(position, str) and not is_count(position)
+    if named and folded(position) not in map(folded, frame.labels):
+        ends = named_ends(list(map(str, frame.labels))) or ()
+        raise missing_attribute(wanted, [c for at, c in enumerate(frame.labels) if at not in ends])
+    return position
+
+
+def _ends(frame: Frame, *columns: Column) -> Edges:
+    """Each column is numbered alone, since a common type for both could merge large ids."""
+    places: dict[Hashable, int] = {}
+    pairs = np.empty((frame.height, 2), np.int32)
+    for side, column in enumerate(columns):
+        try:
+            distinct, codes = column.coded()
+        except TypeError:
+            raise TypeError(
+                "nodes must be hashable, and a column of ends holds lists or the like: give each "
+                "edge a row of its own, as frame.explode(column) does"
+            ) from None
+        gaps = codes == distinct.index("") if "" in distinct else codes < 0
+        if (gaps := gaps | (codes < 0)).any():
+            row = int(gaps.argmax())
+            row = row if frame.index is None else frame.index[row : row + 1].tolist()[0]
+            raise ValueError(
+                f"row {row!r} of the edge table lacks a node: fill it in or drop the row"
+            )
+        common = [places.setdefault(node, len(places)) for node in distinct]
+        pairs[:, side] = np.array(common, np.int32)[codes]
+    first = np.full(len(places), pairs.size)
+    np.minimum.at(first, pairs.ravel(), np.arange(pairs.size))
+    order = np.argsort(first)  # of appearance
+    nodes, ranks = list(places), np.argsort(order).astype(np.int32)
+    return Edges([nodes[at] for at in order.tolist()], ranks[pairs[:, 0]], ranks[pairs[:, 1]])
+
+
+def _weighed(edges: Edges, frame: Frame, column: WeightColumn, request: Request) -> Edges:
+    values = frame.columns[column.position]
+    if column.attributes:
+        return with_values(edges, values.cells(), request)
+    weights = weighed(edges, values.array(), frame.labels[column.position]).weights
+    assert weights is not None
+    return edges._replace(weights=unless_something_else(weights, column, request))

@@ -1,0 +1,133 @@
+"""One view of the tables of pandas, polars, Arrow and NumPy, and of a dictionary of columns."""
+
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._graph.convert.arrays import numbered
+from ..._graph.convert.request import Request
+from .header import is_sure_header
+
+
+class Column:
+    """A pandas series or index, a narwhals series, or an array."""
+
+    def __init__(self, values: Any) -> None:
+        self._values = values
+        self._is_pandas = type(values).__module__.startswith("pandas")
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def array(self) -> np.ndarray:
+        return self._values if isinstance(self._values, np.ndarray) else self._values.to_numpy()
+
+    def cells(self, count: int | None = None) -> list[Any]:
+        """The first values as Python objects, with None for every kind of missing value."""
+        values = getattr(self._values, "iloc", self._values)[:count]
+        cells = values.tolist() if hasattr(values, "tolist") else values.to_list()
+        if self._is_pandas:
+            return [None if gap else cell for cell, gap in zip(cells, values.isna(), strict=True)]
+        return [None if isinstance(cell, float) and cell != cell else cell for cell in cells]
+
+    def coded(self) -> tuple[list[Any], np.ndarray]:
+        """The distinct values, and which of them each row has; -1 where it has none."""
+        if self._is_pandas:
+            codes, distinct = self._values.factorize()
+            return distinct.tolist(), codes
+        if (array := self.array()).dtype.kind in "iu":
+            distinct, codes = numbered(array)
+            return distinct.tolist(), codes
+        cells = self.cells()
+        distinct = [cell for cell in dict.fromkeys(cells) if cell is not None]
+        places = {None: -1, **{cell: at for at, cell in enumerate(distinct)}}
+        return distinct, np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+
+
+class Frame(NamedTuple):
+    labels: list[Hashable]
+    columns: list[Column]
+    index: Any = None  # that of pandas
+    pivoted: bool = False  # the column labels are themselves values, as in a crosstab
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    @property
+    def unnamed(self) -> bool:
+        """Whether the labels only count the columns, as pandas, polars and Arrow do by default."""
+        texts = list(map(str, self.labels))
+        return any(
+            texts == [f"{stem}{at + start}" for at in range(len(texts))]
+            for stem, start in (("", 0), ("column_", 0), ("column_", 1), ("f", 0))
+        )
+
+    def with_index(self) -> "Frame":
+        """The levels of the index as leading columns, where a saved frame has them."""
+        levels = [Column(self.index.get_level_values(at)) for at in range(self.index.nlevels)]
+        names = ["" if name is None else name for name in self.index.names]
+        if len(names) > 1:
+            names = [name or f"level_{at}" for at, name in enumerate(names)]
+        return Frame([*names, *self.labels], [*levels, *self.columns], None, self.pivoted)
+
+
+def as_frame(table: Any, request: Request) -> Frame | None:
+    """None if this is no table."""
+    if pandas := sys.modules.get("pandas"):
+        if isinstance(table, pandas.Series) and table.index.nlevels == 2:
+            table = table.to_frame("weight")  # as from groupby([u, v]).size()
+        if isinstance(table, pandas.DataFrame):
+            columns = [Column(column) for _, column in table.items()]
+            pivoted = table.columns.names != [None]
+            return Frame(table.columns.tolist(), columns, table.index, pivoted)
+    if isinstance(table, np.ndarray):
+        return _from_array(table)
+    if isinstance(table, Mapping):
+        named = request.names_ends or is_sure_header(list(map(str, table)), request)
+        return from_columns(table) if named else None
+    if isinstance(table, list) and table and all(isinstance(row, Mapping) for row in table):
+        keys = dict.fromkeys(key for row in table for key in row)
+        return from_columns({key: [row.get(key) for row in table] for key in keys})
+    return _from_library(table)
+
+
+def from_columns(table: Mapping[Any, Any]) -> Frame | None:
+    """None unless the values are sequences of one length."""
+    listed = all(
+        (isinstance(values, Sequence) and not isinstance(values, str | bytes))
+        or getattr(values, "ndim", 0) == 1
+        for values in table.values()
+    )
+    if not listed or len(set(map(len, table.values()))) != 1:
+        return None
+    arrays = [
+        values if isinstance(values, np.ndarray) else np.fromiter(values, object, len(values))
+        for values in table.values()
+    ]
+    return Frame(list(table), list(map(Column, arrays)))
+
+
+def _from_array(array: np.ndarray) -> Frame | None:
+    if array.dtype.names and array.ndim == 1:
+        return from_columns({name: array[name] for name in array.dtype.names})
+    return from_columns(dict(enumerate(np.asarray(array).T))) if array.ndim == 2 else None
+
+
+def _from_library(table: Any) -> Frame | None:
+    if not (hasattr(type(table), "columns") or hasattr(table, "__arrow_c_stream__")):
+        return None
+    import narwhals
+
+    if (arrow := sys.modules.get("pyarrow")) and isinstance(
+        table, arrow.RecordBatch | arrow.RecordBatchReader
+    ):
+        table = arrow.table(table)
+    frame = narwhals.from_native(table, pass_through=True)
+    if isinstance(frame, narwhals.LazyFrame):
+        frame = frame.collect()
+    if not isinstance(frame, narwhals.DataFrame):
+        return None
+    return Frame(list(frame.columns), [Column(frame.get_column(name)) for name in frame.columns])

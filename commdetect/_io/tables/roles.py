@@ -1,0 +1,62 @@
+"""What each column of an edge table is for. Files and frames both come through here.
+
+`choose_roles` decides from the header and the first rows, and `check_roles` tests that decision
+against all the edges.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._graph.convert.edges import Edges
+from ..._graph.convert.request import Request
+from ..._graph.convert.weights import folded
+from .edge_weights import WeightColumn, choose_weights, column_title, has_attributes
+from .ends import KEY_NAMES, column_of, end_columns, node_table_fault
+from .header import Heading, is_node_word, named_ends
+from .shape import are_flags, two_mode_fault
+from .warnings import warn_of_triples
+
+
+class Roles(NamedTuple):
+    ends: tuple[int, int]
+    weights: WeightColumn | None
+    by_position: bool  # nobody named the ends, neither the header nor the caller
+
+
+def choose_roles(heading: Heading, width: int, request: Request) -> Roles:
+    names = heading.names
+    ends = end_columns(heading, width, request)
+    source, target = (column_title(names, at) for at in ends)
+    request.choices.append(f"edges from {source} to {target}")
+    if names is None and ends == (0, 1):
+        warn_of_triples(heading.data, request)
+    asked = None
+    if request.names_weight and not has_attributes(heading):
+        asked = column_of(request.weight, names, width, "weight")
+    if asked in ends:
+        raise ValueError(f"weight={request.weight!r} is a column of nodes; positions count from 0")
+    by_position = not (request.names_ends or (names and named_ends(names)))
+    return Roles(ends, choose_weights(heading, width, ends, asked, request), by_position)
+
+
+def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) -> None:
+    """Ends that were taken by position may be the cells of another kind of table."""
+    names, rows = heading.names, len(edges.sources)
+    if not roles.by_position or rows < 3:
+        return
+    if len(edges.nodes) <= 2 and are_flags([row.cells[roles.ends[0] :] for row in heading.data]):
+        raise two_mode_fault(f"this table of {rows:,} rows holds only 0 and 1")
+    if not names or folded(names[roles.ends[0]]) not in KEY_NAMES or rows > len(edges.nodes):
+        return
+    listed = np.bincount(edges.sources, minlength=len(edges.nodes))
+    if listed.max() > 1:
+        return
+    # Each row has an id of its own. In a tree, the second column names the parents.
+    if not listed[edges.targets].any() and len(names) > 2 and roles.weights is None:
+        raise node_table_fault(names)
+    if not is_node_word(names[roles.ends[1]]):
+        request.warnings.append(
+            f"no id in {column_title(names, roles.ends[0])} comes twice, so this may be a node "
+            "table, which goes in node_table=. If it lists edges, pass source= and target="
+        )

@@ -1,0 +1,19 @@
+"""Helpers for the tests of what goes in."""
+
+import commdetect as cd
+from commdetect._graph.convert.request import Request
+from commdetect._io.files import read_file
+
+
+def read_described(file, format=None, **options):
+    """The graph, and one line with how it was read and every warning, none of them issued."""
+    request = Request(**options)
+    contents, line = read_file(file, format, request)
+    return cd.Graph(contents), "; ".join([line, *request.warnings])
+
+
+def pairs_of(graph):
+    """A graph as {(u, v): weight}, with each pair in the order of its names as text."""
+    matrix, nodes = graph.adjacency.tocoo(), graph.nodes
+    entries = zip(matrix.row, matrix.col, matrix.data.tolist(), strict=True)
+    return {tuple(sorted((nodes[u], nodes[v]), key=str)): w for u, v, w in entries}
