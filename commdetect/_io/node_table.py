@@ -17,9 +17,9 @@ from .faults import fault, faults_named
 from .files.formats import table_text
 from .files.unpack import name_of, unpacked
 from .names import as_text, tidied, typed, typed_values
-from .tables.ends import KEY_NAMES, is_numbering
+from .tables.ends import is_numbering
 from .tables.frames import as_frame, from_columns
-from .tables.header import is_sure_header
+from .tables.header import KEY_NAMES, is_sure_header
 from .tables.rows import Body, open_table, records, usual_length
 
 _MOST_TITLE_ROWS = 30

@@ -10,17 +10,26 @@ import zipfile
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reading import read_described
 from scipy import sparse
+from scipy.io import savemat
 
 import commdetect as cd
 from commdetect._io import limits
 from commdetect._io.files import FORMATS, read_labels
 from commdetect._io.tables import columns
 
+
+def saved(write):
+    write(file := io.BytesIO())
+    return file.getvalue()
+
+
+VARIABLES = {"P": {"A": sparse.csc_array(np.tri(3)), "t": "x"}, "c": np.array(["a", 1], object)}
 TABLE = b'Title\n\nSource,Target,Weight\na,"b, c",1.5\n# note\nd,a,2e0\n'
 SAMPLES = {
     "table": (None, TABLE),
@@ -56,6 +65,24 @@ SAMPLES = {
     "metis": ("metis", b"3 2 1\n2 5\n1 5 3 1\n2 1\n"),
     "sif": ("sif", b"a pp b c\nd\n"),
     "lgl": ("lgl", b"# a\nb 2\nc\n# b\nc\n"),
+    "gdf": (
+        "gdf",
+        b"nodedef>name,label\n1,'a,'\n2,c\nedgedef>node1,node2,weight\n1,2,3\n",
+    ),
+    "tgf": ("tgf", b"1 a\n2 b\n#\n1 2 x\n"),
+    "dl": ("dl", b"dl n=3 format=lowerhalf\nlabels:\na b c\ndata:\n0\n1 0\n0 2 0\n"),
+    "dl lists": ("dl", b"dl n=3 format=edgelist1\nlabels embedded\ndata:\na b 2\nb c\n"),
+    "adjlist": ("adjlist", b"a: b, c\nb: a\n"),
+    "json": (
+        "json",
+        b'{"nodes": [\n{"id": 1, "a": [2]},\n{"id": "b"}\n],\n"links": [\n'
+        b'{"source": 1, "target": "b", "value": 2}\n]}',
+    ),
+    "project": ("pajek", b"*Partition p\n*Vertices 2\n1\n2\n*Vertices 2\n*Arcs :1\n1 2\n"),
+    "npy": ("npy", saved(lambda file: np.save(file, np.tri(3)))),
+    "parquet": ("parquet", saved(pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).to_parquet)),
+    # Without the date in its header, so that every run damages the same bytes.
+    "mat": ("mat", b"MATLAB".ljust(116) + saved(lambda file: savemat(file, VARIABLES))[116:]),
     "gzip": (None, gzip.compress(TABLE, mtime=0)),
     "bzip2": (None, bz2.compress(TABLE)),
     "utf-16": (None, TABLE.decode().encode("utf-16")),
@@ -89,6 +116,7 @@ def check(data, **options):
         message = str(error)
     else:
         matrix = graph.adjacency
+        assert {len(values) for values in graph.attributes.values()} <= {len(graph._names)}
         assert len(set(graph.nodes)) == len(graph) == matrix.shape[0]
         assert (matrix != matrix.T).nnz == 0
         assert ((matrix.data > 0) & np.isfinite(matrix.data)).all()

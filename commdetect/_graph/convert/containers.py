@@ -49,7 +49,7 @@ def _from_edges(items: Iterable[Any], request: Request) -> Edges:
         values.append(rest[-1] if rest else 1)
     pairs = np.array(ends, dtype=np.int32)
     edges = with_values(Edges(tuple(places), pairs[0::2], pairs[1::2]), values, request)
-    if edges.weights is not None and _are_keys(edges):
+    if edges.weights is not None and type(values[0]) is int and _are_keys(edges):
         request.warnings.append(
             "the third items were read as weights, so most edges weigh 0, but they look like the "
             "keys of a multigraph: pass the multigraph itself, or weight=None"

@@ -1,6 +1,5 @@
 """GDF, of GUESS and Gephi: a table of nodes and a table of edges, each under its definition."""
 
-import io
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,8 +8,9 @@ from ..._graph.convert.edges import Edges
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request
 from ..faults import fault, line_at
-from ..limits import LONGEST_LINE, MOST_COLUMNS
+from ..limits import MOST_COLUMNS
 from ..tables.header import named_ends
+from ..tables.rows import lines_of
 from .records import Records
 
 _DEFINITION = re.compile(r'\s*("?)(node|edge)def\s*>', re.IGNORECASE)
@@ -34,10 +34,7 @@ class _Section(NamedTuple):
 
 def read_gdf(text: bytes, request: Request) -> Edges:
     records, section = Records(len(text)), None
-    for number, raw in enumerate(io.BytesIO(text), 1):
-        if len(raw) > LONGEST_LINE:
-            raise fault(number, f"the line is longer than the limit of {LONGEST_LINE // 10**6} MB")
-        line = raw.decode().rstrip("\n")
+    for number, line in lines_of(text):
         if start := _DEFINITION.match(line):
             section = _define(start[2].lower(), start[1] + line[start.end() :], number, records)
         elif not line.strip(" \t,;") or re.match(r"\s*#(\s|$)", line):

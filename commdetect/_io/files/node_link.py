@@ -4,13 +4,16 @@ The readers of networkx each need to be told the layout and its keys, and take o
 """
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from ..._graph.convert.edges import Edges, Matrix
 from ..._graph.convert.request import Request, shown
 from ..faults import fault
-from ..limits import MOST_DEPTH
+from ..limits import MOST_DEPTH, ensure_shallow
 from ..names import as_text, settled
 from ..tables.ends import column_of
 from ..tables.header import named_ends
@@ -20,6 +23,8 @@ _EDGE_LISTS = ("links", "edges", "adjacency")
 _ID_KEYS = ("id", "key", "name", "label")
 # Where Cytoscape, graphology and the JSON Graph Format keep the values of a node or an edge.
 _HOLDERS = ("data", "attributes", "metadata")
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _UNKNOWN = "this JSON has neither 'nodes' and 'links' or 'edges', nor Cytoscape's 'elements'"
 
 
@@ -42,6 +47,7 @@ def read_json(text: bytes, request: Request) -> Edges | Matrix:
 
 
 def _parsed(text: bytes) -> Any:
+    ensure_shallow(_depth(text))
     try:
         try:
             return json.loads(text, object_pairs_hook=_without_repeats)
@@ -54,8 +60,13 @@ def _parsed(text: bytes) -> Any:
                 raise error from None
     except json.JSONDecodeError as error:
         raise fault(error.lineno, f"the JSON is damaged or cut short ({error.msg})") from None
-    except RecursionError:
-        raise ValueError(f"the JSON is nested deeper than the limit of {MOST_DEPTH}") from None
+
+
+def _depth(text: bytes) -> int:
+    """The parser recurses, and in some versions of Python until the stack ends."""
+    brackets = _STRING.sub(b"", text).translate(None, _NOT_BRACKETS)
+    opens = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
+    return int(np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import re
 from ..._graph.convert.edges import Edges
 from ..._graph.convert.request import Request
 from ..faults import fault, line_at
+from ..tables.rows import lines_of
 from .records import Records
 
 _DIVIDER = re.compile(rb"\n[ \t]*#[ \t]*\n")
@@ -35,7 +36,7 @@ def is_tgf(text: bytes) -> bool:
 def read_tgf(text: bytes, request: Request) -> Edges:
     records, in_edges = Records(len(text)), False
     records.as_given.add("label")
-    for number, line in enumerate(map(bytes.decode, io.BytesIO(text)), 1):
+    for number, line in lines_of(text):
         cells = line.strip().split(maxsplit=1 + in_edges)
         if cells == ["#"] and records.ids:
             in_edges = True

@@ -8,11 +8,9 @@ from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import WEIGHT_NAMES, folded
 from ..faults import fault
 from ..numerals import is_count, is_number
-from .header import Heading, is_node_word, named_ends
+from .header import KEY_NAMES, Heading, is_node_word, named_ends
 
 ASK_ENDS = "Name them with source= and target=, by header or by position from 0."
-# What heads the first column of a table of nodes.
-KEY_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name", "nodename", "key", "nodes")
 # What pandas, R, readr and Arrow call the row numbers that they save.
 _SAVED_INDEX = re.compile(r"|unnamed\d+|index|level0|indexlevel0|x|1|row(?:nr|id|num|names?)?")
 _EDGE_NUMBERS = ("id", "edge", "edgeid", "linkid", "no", "nr")

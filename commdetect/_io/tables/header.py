@@ -20,6 +20,8 @@ _PAIRS = (
     *(("sender", "receiver"), ("sender", "recipient"), ("head", "tail"), ("start", "end")),
     *(("ego", "alter"), ("parent", "child"), ("citing", "cited"), ("bait", "prey")),
 )
+# What heads the first column of a table of nodes.
+KEY_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name", "nodename", "nodes")
 _KINDS = "node|vertex|id|name|label|user|person|actor|author|character|gene|protein|interactor|item"
 _KIND = re.compile(rf"(?:{_KINDS}|friend|follower|followee|neighbou?r|col|column|var)+s?")
 _RELATIVE = re.compile(r"(?:parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?")
@@ -197,7 +199,7 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
     names = [cells[at] for at in ends or (0, 1)]
     if below and any(recurs(table, name, below[0]) for name in names if name):
         return False
-    if named or contrast:
+    if named or contrast or (below and folded(cells[0]) in KEY_NAMES):
         return True
     if ends:  # "node1 node2" above "node3 node4" is an edge
         shape = re.compile(re.escape(names[0][:-1]) + r"\d+" if len(names[0]) > 1 else r"\w")

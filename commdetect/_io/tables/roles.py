@@ -12,8 +12,8 @@ from ..._graph.convert.edges import Edges
 from ..._graph.convert.request import Request
 from ..._graph.convert.weights import folded
 from .edge_weights import WeightColumn, choose_weights, column_title, has_attributes
-from .ends import KEY_NAMES, column_of, end_columns, node_table_fault
-from .header import Heading, is_node_word, named_ends
+from .ends import column_of, end_columns, node_table_fault
+from .header import KEY_NAMES, Heading, is_node_word, named_ends
 from .shape import are_flags, two_mode_fault
 from .warnings import warn_of_triples
 

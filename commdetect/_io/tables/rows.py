@@ -71,6 +71,18 @@ class Coded(NamedTuple):
     codes: np.ndarray
 
 
+def _ensure_short(raw: bytes, line: int) -> None:
+    if len(raw) > LONGEST_LINE:
+        raise fault(line, f"the line is longer than the limit of {LONGEST_LINE // 10**6} MB")
+
+
+def lines_of(text: bytes) -> Iterator[tuple[int, str]]:
+    """Each line with its number, for a format that has its own rules for cells and comments."""
+    for line, raw in enumerate(io.BytesIO(text), 1):
+        _ensure_short(raw, line)
+        yield line, raw.decode().rstrip("\n")
+
+
 def rows(text: bytes, delimiter: str, offset: int = 0, line: int = 1) -> Iterator[Row]:
     """The rows that are neither empty nor plainly comments."""
     stream = io.BytesIO(text)
@@ -79,8 +91,7 @@ def rows(text: bytes, delimiter: str, offset: int = 0, line: int = 1) -> Iterato
     for raw in stream:
         line += 1
         start, offset = offset, offset + len(raw)
-        if len(raw) > LONGEST_LINE:
-            raise fault(line, f"the line is longer than the limit of {LONGEST_LINE // 10**6} MB")
+        _ensure_short(raw, line)
         content = raw.decode().lstrip(" ")
         marked = content[0] in "#%"
         if content == "\n" or (marked and content[1] in " \t\n#%"):

@@ -1,0 +1,242 @@
+"""A table gives the same graph in any library, in memory or saved."""
+
+import io
+import warnings
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from reading import pairs_of
+
+import commdetect as cd
+
+U, V, W = ["a", "b", "c", "c"], ["b", "c", "a", "d"], [1.5, 2.0, 3.0, 0.5]
+WEIGHTED = {("a", "b"): 1.5, ("b", "c"): 2, ("a", "c"): 3, ("c", "d"): 0.5}
+PLAIN = dict.fromkeys(WEIGHTED, 1)
+MATRIX = nx.to_pandas_adjacency(nx.Graph([(*pair, {"weight": w}) for pair, w in WEIGHTED.items()]))
+
+
+def saved(write):
+    write(file := io.BytesIO())
+    return cd.read(io.BytesIO(file.getvalue()))
+
+
+def arrow(frame):
+    return pa.Table.from_pandas(frame, preserve_index=False)
+
+
+FORMS = {
+    "pandas": cd.Graph,
+    "polars": lambda frame: cd.Graph(pl.from_arrow(arrow(frame))),
+    "lazy polars": lambda frame: cd.Graph(pl.from_arrow(arrow(frame)).lazy()),
+    "arrow": lambda frame: cd.Graph(arrow(frame)),
+    "csv": lambda frame: saved(lambda file: frame.to_csv(file, index=False)),
+    "parquet": lambda frame: saved(frame.to_parquet),
+    "excel": lambda frame: saved(lambda file: frame.to_excel(file, index=False)),
+}
+each_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
+
+
+@each_form
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        *[
+            ({"source": U, "target": V, name: W}, WEIGHTED)
+            for name in ("value", "weights", "w", "combined_score", "Weight")
+        ],
+        ({"Unnamed: 0": range(4), "p": U, "q": V, "weight": W}, WEIGHTED),
+        ({"index": [7, 2, 9, 4], "gene1": U, "gene2": V}, PLAIN),
+        ({"id": range(4), "who": U, "whom": V}, PLAIN),
+        ({"id": ["e1", "e2", "e3", "e4"], "who": U, "whom": V, "weight": W}, WEIGHTED),
+        ({"weight": W, "who": U, "whom": V}, WEIGHTED),
+        ({"value": W, "who": U, "whom": V}, WEIGHTED),
+        ({"id": range(4), "kind": list("xyxy"), "source_id": U, "target_id": V}, PLAIN),
+    ],
+)
+def test_the_columns_are_found(form, columns, expected):
+    assert pairs_of(form(pd.DataFrame(columns))) == expected
+
+
+@st.composite
+def tables(draw):
+    """An edge table in some layout, and its graph worked out by hand."""
+    name = draw(st.sampled_from([int, "n{}".format, "Zoë, {}".format, lambda at: 10**14 + at]))
+    node = st.integers(0, 11).map(name)
+    rows = draw(st.lists(st.tuples(node, node, st.integers(1, 40)), min_size=1, max_size=30))
+    source, target = draw(
+        st.sampled_from([("source", "target"), ("From", "To"), ("src_id", "dst_id"), ("u", "v")])
+    )
+    weight = draw(st.sampled_from([None, "weight", "Weight", "value", "w"]))
+    columns = {source: [row[0] for row in rows], target: [row[1] for row in rows]}
+    columns |= {weight: [row[2] / 4 for row in rows]} if weight else {}
+    columns |= {"id": range(len(rows))} if draw(st.booleans()) else {}
+    columns |= {"kind": ["tie"] * len(rows)} if draw(st.booleans()) else {}
+    expected = {}
+    for u, v, w in rows:
+        pair = tuple(sorted((u, v), key=str))
+        expected[pair] = expected.get(pair, 0) + (w / 4 if weight else 1)
+    return pd.DataFrame(columns)[draw(st.permutations(list(columns)))], expected
+
+
+@given(tables())
+def test_a_table_gives_the_same_graph_in_memory_and_saved(table):
+    frame, expected = table
+    counts = set()
+    for title, form in FORMS.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            assert pairs_of(form(frame)) == expected, title
+        counts.add(len(caught))
+    assert len(counts) == 1  # and so are the warnings
+
+
+@each_form
+@pytest.mark.parametrize(
+    "frame",
+    [MATRIX.reset_index(names="name"), MATRIX.reset_index(drop=True)],
+    ids=["names in the first column", "names in the header alone"],
+)
+def test_an_adjacency_frame(form, frame):
+    assert pairs_of(form(frame)) == WEIGHTED
+
+
+@pytest.mark.parametrize("n", [3, 4, 6, 300])
+@pytest.mark.parametrize("stem", ["V", "gene"])
+@pytest.mark.parametrize("labelled", [False, True])
+def test_numbered_columns_over_a_square_body(n, stem, labelled):
+    matrix, names = nx.to_numpy_array(nx.cycle_graph(n)) * 2, [f"{stem}{i + 1}" for i in range(n)]
+    frame = pd.DataFrame(matrix, names if labelled else None, names)
+    for graph in (cd.Graph(frame), saved(lambda file: frame.to_csv(file, index=labelled))):
+        assert list(graph.nodes) == names
+        np.testing.assert_array_equal(graph.adjacency.toarray(), matrix)
+
+
+def test_the_index_counts_as_the_first_columns():
+    table = pd.DataFrame({"who": U, "whom": V, "weight": W})
+    for frame in (table.set_index("who"), table.set_index(["who", "whom"]), MATRIX):
+        assert pairs_of(cd.Graph(frame)) == pairs_of(saved(frame.to_parquet)) == WEIGHTED
+    assert pairs_of(cd.Graph(table.groupby(["who", "whom"]).size())) == PLAIN
+    assert pairs_of(cd.Graph(table.iloc[::-1])) == WEIGHTED
+    assert pairs_of(cd.Graph(MATRIX > 0)) == pairs_of(saved((MATRIX > 0).to_csv)) == PLAIN
+
+
+@each_form
+def test_another_column_of_numbers_gives_a_warning(form):
+    stacked = MATRIX.stack().reset_index().rename(columns=str)
+    with pytest.warns(UserWarning, match="column '0' were not taken for weights"):
+        assert set(form(stacked).nodes) == set("abcd")
+
+
+FLAGS = np.random.default_rng(0).integers(2, size=(12, 7))
+CROSSTAB = pd.crosstab(pd.Series(list("aabcde"), name="who"), pd.Series(list("xyxzyz"), name="at"))
+
+
+@each_form
+@pytest.mark.parametrize(
+    "frame",
+    [
+        CROSSTAB.reset_index(),
+        CROSSTAB.reset_index().iloc[:, :3],
+        *[pd.DataFrame(FLAGS[:, :k], columns=list("pqrstyz")[:k]) for k in (2, 3, 4, 7)],
+        pd.DataFrame(FLAGS, columns=[f"V{at}" for at in range(1, 8)]),
+        pd.DataFrame(FLAGS > 0, columns=list("pqrstyz")),
+    ],
+)
+def test_cells_never_become_nodes(form, frame):
+    with pytest.raises(ValueError, match="two-mode"):
+        form(frame)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        CROSSTAB,
+        CROSSTAB.iloc[:3],
+        pd.crosstab([1, 1, 2, 3, 4, 4, 4], [7, 8, 7, 8, 7, 7, 7]),
+        *[pd.DataFrame(FLAGS[:, :k]) for k in (2, 3, 7)],
+    ],
+)
+def test_a_crosstab_is_two_mode(frame):
+    with pytest.raises(ValueError, match="two-mode"):
+        cd.Graph(frame)
+
+
+@each_form
+def test_a_node_table_is_no_edge_list(form):
+    for names in (["Id", "Label", "Family"], ["name", "city", "job"]):
+        rows = [["p", "ash", "olive"], ["q", "elm", "elm"], ["r", "oak", "beech"]]
+        with pytest.raises(ValueError, match="node table"):
+            form(pd.DataFrame(rows, columns=names))
+
+
+@each_form
+def test_an_id_that_is_an_end_stays_one(form):
+    tree = pd.DataFrame({"id": [2, 3, 4], "parent": [1, 1, 2], "kind": list("xyx")})
+    assert pairs_of(form(tree)) == {(1, 2): 1, (1, 3): 1, (2, 4): 1}
+
+
+def test_three_rows_without_column_names():
+    assert pairs_of(cd.Graph(pd.DataFrame(zip(U[:3], V, W, strict=False)))) == {
+        pair: w for pair, w in WEIGHTED.items() if "d" not in pair
+    }
+    path = pd.DataFrame([[0, 2, 0], [2, 0, 1], [0, 1, 0]])
+    assert pairs_of(cd.Graph(path)) == {(0, 1): 2, (1, 2): 1}
+    with pytest.raises(ValueError, match="a matrix or edges"):
+        cd.Graph(pd.DataFrame([(0, 1, 2.5), (1, 2, 1), (2, 0, 3)]))
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+def test_large_ids_of_two_types_stay_distinct(make):
+    sources, targets = np.arange(3) + 2**60, np.arange(1, 4, dtype=np.uint64) + 2**60
+    graph = cd.Graph(make({"source": sources, "target": targets}))
+    assert graph.nodes == tuple(range(2**60, 2**60 + 4))
+    with pytest.warns(UserWarning, match="the number 2 and the text '2'"):
+        assert len(cd.Graph(make({"source": [1, 2], "target": ["2", "3"]}))) == 4
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+def test_gaps_are_errors(make):
+    with pytest.raises(ValueError, match=r"row 1 .* lacks a node"):
+        cd.Graph(make({"source": [1, None], "target": [2, 3]}))
+    with pytest.raises(ValueError, match=r"edge \(2, 3\)"):
+        cd.Graph(make({"source": [1, 2], "target": [2, 3], "weight": [1.0, None]}))
+
+
+def test_categories_and_other_tables():
+    frame = pd.DataFrame({"source": U, "target": V, "weight": W})
+    coded = frame.astype({"source": pd.CategoricalDtype(list("zdcba")), "weight": "Float64"})
+    for form in FORMS.values():
+        graph = form(coded)
+        assert (graph.nodes, pairs_of(graph)) == (tuple("abcd"), WEIGHTED)
+    for table in (
+        frame.to_records(index=False),
+        frame.to_dict("records"),
+        arrow(frame).to_batches()[0],
+    ):
+        assert pairs_of(cd.Graph(table)) == WEIGHTED
+    assert (
+        pairs_of(saved(lambda file: pq.write_table(arrow(frame), file, row_group_size=1)))
+        == WEIGHTED
+    )
+
+
+def test_options_name_the_columns_of_a_frame():
+    frame = pd.DataFrame({"kind": list("xyxy"), 7: W, ("a", 1): U, "whom": V})
+    assert pairs_of(cd.Graph(frame, source=("a", 1), target="Whom", weight=7)) == WEIGHTED
+    assert pairs_of(cd.Graph(frame, source=2, target=-1, weight=None)) == PLAIN
+    with pytest.raises(ValueError, match="source= does not apply"):
+        cd.Graph(nx.path_graph(3), source="a")
+
+
+def test_a_wide_table_of_numbers_keeps_its_first_two_columns():
+    ends = np.array(nx.karate_club_graph().edges)
+    frame = pd.DataFrame(np.c_[ends, np.full((78, 3), 5)], columns=list("abcde"))
+    with pytest.warns(UserWarning, match="not taken for weights"):
+        assert len(pairs_of(cd.Graph(frame))) == 78
