@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._graph.convert.request import Request, shown
+from .numerals import decimal_mark, is_number, to_floats
 
 _INTEGER = r"0|-?[1-9][0-9]{0,38}"  # up to 128 bits
 # How pandas, R and NumPy write the integers of a column of floats: 12.0, 1e+05, 1.2000e+01.
 _WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])")
 _IS_INTEGER = re.compile(_INTEGER).fullmatch
-# Not 007, which is a code; nor 1,234, whose comma may mark decimals or thousands.
-_IS_DECIMAL = re.compile(
-    r"-?(?:(?:0|[1-9][0-9]*)(?:\.[0-9]*|,(?![0-9]{3}$)[0-9]+)?|0,[0-9]+|\.[0-9]+)"
-    r"(?:[eE][+-]?[0-9]{1,2})?"
-).fullmatch
+# Codes and telephone numbers, whose text matters: 007, +44 and 555 123.
+_IS_CODE = re.compile(r"-?0[0-9]|\+|.* ").match
 _NOT_AVAILABLE = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null"}
 _MOST_COMPARED = 100_000  # beyond this, names come from programs, which make no typing slips
 
@@ -40,14 +38,25 @@ def typed_values(cells: Sequence[str | None]) -> list[Any]:
     """A column of attributes: numbers or flags if all its cells are, and None for an empty one."""
     given = {cell for cell in cells if cell}
     known = given - _NOT_AVAILABLE or given  # among words, NA is Namibia or sodium
-    values: dict[str | None, Any] = {cell: cell for cell in given}
+    values: dict[str | None, Any] = {cell: tidied(cell) for cell in given}
     if all(map(_IS_INTEGER, known)):
         values = {cell: int(cell) for cell in known}
-    elif all(map(_IS_DECIMAL, known)):
-        values = {cell: float(cell.replace(",", ".")) for cell in known}
+    elif (numbers := _decimals(sorted(known))) is not None:
+        values = dict(zip(sorted(known), numbers, strict=True))
     elif all(cell.lower() in ("true", "false") for cell in known):
         values = {cell: cell.lower() == "true" for cell in known}
     return [values.get(cell) for cell in cells]
+
+
+def _decimals(cells: list[str]) -> list[float] | None:
+    """Without a decimal mark, 114,116,177 is more likely a colour than a number."""
+    if not all(map(is_number, cells)) or any(map(_IS_CODE, cells)):
+        return None
+    mark = decimal_mark(cells, ",")
+    if mark is None or not any(mark in cell or "e-" in cell for cell in cells):
+        return None
+    numbers = to_floats(cells, mark)
+    return numbers.tolist() if np.isfinite(numbers).all() else None
 
 
 def typed(names: Sequence[str]) -> Sequence[Hashable]:
@@ -114,6 +123,12 @@ def lookalikes(names: Iterable[str]) -> str | None:
         if first != name:
             return f"{shown(first)} and {shown(name)}"
     return None
+
+
+def warn_of_slips(nodes: Sequence[Hashable], request: Request) -> None:
+    """For formats that people type by hand, names that nearly agree deserve more than a note."""
+    if len(nodes) <= _MOST_COMPARED and (pair := lookalikes(map(str, nodes))):
+        request.warnings.append(f"{pair} are different nodes: spell them alike if they are one")
 
 
 def labels_or_ids(

@@ -39,6 +39,8 @@ def joined(contents: Contents, table: Any) -> Contents:
         key, places = _key_column(columns, contents, title)
         cells = list(contents.stored.nodes) if key is None else columns[key]
         added = _added_nodes(cells, places, contents.stored.nodes, is_text)
+    if added and folded(added[-1]) in ("total", "totals", "sum", "grandtotal"):
+        warn(f"{title}: {shown(added[-1])} was added as a node: delete its row if it holds sums")
     n, old = len(contents.stored.nodes), contents.attributes
     rows = np.full(n + len(added), -1)
     rows[places] = np.arange(len(places))

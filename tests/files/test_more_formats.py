@@ -212,6 +212,9 @@ def test_workbooks(edges, write):
         ("# 1", "007"): 2,
         ("# 1", 'x "y"'): 1,
     }
+    assert edges(workbook(notes=[["Read me"], ["Made in May"]], one=ROWS[1:])) == WEIGHTED
+    with pytest.warns(UserWarning, match="'b' and 'B' are different nodes"):
+        edges(workbook(one=[*ROWS, ["B", "a", 1]]))
     path = write(workbook(people=nodes, who=ROWS))
     assert cd.read(path, node_table=path).attributes == {"age": (1, 2, 3)}
     assert edges(workbook(one=ROWS[:2], two=ROWS), sheet=2) == WEIGHTED

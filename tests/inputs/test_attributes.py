@@ -102,6 +102,22 @@ def test_a_node_table_may_use_the_ids_of_a_file_whose_labels_are_the_nodes():
     assert (graph.nodes, graph.attributes["code"]) == (("ash", "elm"), ("007", "NA"))
 
 
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["1,5", "1.250,5", "NA"], (1.5, 1250.5, None)),
+        (["1", "", "3"], (1, None, 3)),
+        (["TRUE", "false", ""], (True, False, None)),
+        (["1,234", "2", "3"], ("1,234", "2", "3")),
+        (["114,116,177", "2", "3"], ("114,116,177", "2", "3")),
+        (["01.5", "2", "3"], ("01.5", "2", "3")),
+    ],
+)
+def test_the_type_of_a_column(cells, values):
+    table = "id\tx\n" + "".join(f"{at + 1}\t{cell}\n" for at, cell in enumerate(cells))
+    assert cd.read(io.StringIO(EDGES), node_table=io.StringIO(table)).attributes["x"] == values
+
+
 def test_the_rows_of_a_table_follow_those_of_a_matrix():
     matrix = nx.to_numpy_array(nx.path_graph(4))
     assert cd.Graph(matrix, node_table=NODES[["Label"]]).attributes["Label"][0] == "oak"

@@ -118,6 +118,13 @@ def test_numbered_columns_over_a_square_body(n, stem, labelled):
         np.testing.assert_array_equal(graph.adjacency.toarray(), matrix)
 
 
+@each_form
+def test_moved_columns_over_rows_without_labels(form):
+    frame = pd.DataFrame(nx.to_numpy_array(nx.path_graph(6))).add_prefix("V")
+    with pytest.warns(UserWarning, match="columns sorted"):
+        form(frame.iloc[:, [1, 2, 3, 4, 5, 0]])
+
+
 def test_the_index_counts_as_the_first_columns():
     table = pd.DataFrame({"who": U, "whom": V, "weight": W})
     for frame in (table.set_index("who"), table.set_index(["who", "whom"]), MATRIX):

@@ -9,7 +9,7 @@ from ..._graph.convert.edges import Edges, Matrix
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import folded, note_weights
 from ..faults import fault
-from ..names import settled
+from ..names import settled, warn_of_slips
 from ..tables.header import is_node_word
 from ..tables.rows import SPACES, Row, rows
 
@@ -32,6 +32,8 @@ def read_adjacency_list(text: bytes, request: Request) -> Matrix:
     request.refuse_named_weight()
     colons = has_colons(text[:_SAMPLED_BYTES])
     delimiter = request.delimiter or _delimiter(text[:_SAMPLED_BYTES], colons)
+    if delimiter == SPACES and b'"' not in text:
+        text = text.replace("\u00a0".encode(), b" ")  # as pasted from a page
     if colons:
         text = _COLON.sub(rb'"\1"' + delimiter.encode().replace(b"\\", b"\\\\"), text)
     places: dict[str, int] = {}
@@ -56,6 +58,7 @@ def read_adjacency_list(text: bytes, request: Request) -> Matrix:
     if not places:
         raise fault(1, "the file is empty, apart from comments and empty rows")
     nodes, positions = settled(list(places), request)
+    warn_of_slips(nodes, request)
     note_weights(None, [], request)
     return from_rows(Edges(nodes, positions[np.asarray(sources)], positions[np.asarray(targets)]))
 

@@ -142,6 +142,8 @@ def _chosen(sheets: dict[str, Rows], hidden: set[str], request: Request, of_node
     filled = [name for name, top in tops.items() if top]
     if not filled:
         raise ValueError("the workbook is empty")
+    # A sheet of notes has one column.
+    filled = [name for name in filled if max(map(len, tops[name])) > 1] or filled
     with_ends = [name for name in filled if any(map(named_ends, tops[name]))]
     titles = _NODE_SHEETS if of_nodes else _EDGE_SHEETS
     for found in (

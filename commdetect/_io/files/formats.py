@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..._graph.convert.edges import Edges, Matrix
 from ..._graph.convert.request import TABLE_OPTIONS, Request
+from ..names import warn_of_slips
 from ..tables.edge_table import is_konect, omits_weights, read_edge_table
 from ..tables.grid import read_grid
 from ..tables.rows import DELIMITER_NAMES, open_table
@@ -169,4 +170,5 @@ def _read_sheet(data: bytes, format: str | None, request: Request) -> tuple[Edge
     if format == "adjlist":
         return read_adjacency_list(text, request), "Excel adjacency list"
     parsed, title = _read_table(text, None if format == "excel" else format, "", request)
+    warn_of_slips(parsed.nodes, request)
     return parsed, f"Excel {title.partition(' separated')[0]}"

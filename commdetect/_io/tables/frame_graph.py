@@ -16,7 +16,7 @@ from ..names import as_text
 from ..numerals import is_count, is_number
 from .edge_weights import WeightColumn, unless_something_else
 from .frames import Column, Frame
-from .grid import column_order, entries_of
+from .grid import column_order, entries_of, warn_of_order
 from .header import Heading, named_ends
 from .roles import check_roles, choose_roles
 from .rows import SAMPLE_ROWS, Row
@@ -118,6 +118,8 @@ def _matrix(frame: Frame, request: Request) -> Matrix:
         cells = [[np.nan if c is None else c for c in column.cells()] for column in columns]
         entries = np.array(cells, dtype=object).T
     _refuse_gaps(entries, nodes, request)
+    if rows is None:
+        warn_of_order(list(map(str, labels)), entries, request)
     return entries_of(entries, nodes, request)
 
 

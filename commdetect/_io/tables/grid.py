@@ -1,5 +1,6 @@
 """Adjacency matrices as text, with or without labels."""
 
+import re
 from collections.abc import Hashable, Sequence
 from itertools import chain
 from typing import Any
@@ -51,9 +52,24 @@ def read_grid(table: Table, request: Request) -> Matrix:
     if header is None and not labelled:
         return entries_of(matrix, range(matrix.shape[0]), request)
     names = _checked_labels(labels if labelled else header or [], sample[0].line)
-    if labelled and header is not None:
+    if not labelled:
+        warn_of_order(names, matrix, request)
+    elif header is not None:
         matrix = matrix[:, column_order(names, header, sample[0].line)]
     return entries_of(matrix, typed(names), request)
+
+
+def warn_of_order(names: list[str], matrix: Any, request: Request) -> None:
+    """Rows without labels are taken to follow the columns, which may have been moved."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,9})", name) for name in names]
+    if not all(parts) or len({part[1] for part in parts if part}) != 1:
+        return
+    order = np.argsort([int(part[2]) for part in parts if part])
+    if (matrix != matrix.T).sum() and not (matrix[:, order] != matrix[:, order].T).sum():
+        request.warnings.append(
+            "the rows have no labels and were taken to be in the order of the columns, but the "
+            "matrix is symmetric only with its columns sorted: sort them, or label the rows"
+        )
 
 
 def _has_header(sample: list[Row], request: Request) -> bool:

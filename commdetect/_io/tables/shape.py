@@ -96,7 +96,9 @@ def _label_the_rows(columns: list[str], labels: list[str]) -> bool:
 
 def _entries(top: list[str], below: list[Row]) -> list[list[str]]:
     """The cells beside the row labels, if there are any."""
-    labelled = not top[0] or len(top) < below[0].width or not is_number(below[0].cells[0])
+    labelled = (
+        not top[0] or len(top) < below[0].width or not any(is_number(row.cells[0]) for row in below)
+    )
     return [row.cells[labelled:] for row in below]
 
 

@@ -51,7 +51,10 @@ def warn_of_first_row(table: Table, data: list[Row], request: Request) -> None:
         return
     names = [cell for row in below for cell in row.cells[:2]]
     well_linked = len(names) >= 1.5 * len(set(names)) > 0
-    if well_linked and not any(recurs(table, name, below[0]) for name in first.cells[:2]):
+    alone = not below and first.width > 3
+    if alone or (
+        well_linked and not any(recurs(table, name, below[0]) for name in first.cells[:2])
+    ):
         request.warnings.append(
             f"line {first.line}, {shown(first.cells[:2])}, was read as an edge: pass header=True "
             "if it names the columns, or header=False"
