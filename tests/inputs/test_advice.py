@@ -311,6 +311,8 @@ def test_libraries_that_a_message_names(tmp_path):
 @pytest.mark.parametrize(
     ("text", "advice", "mended"),
     [
+        ("a -> b : 1\nb -> c : 1\n", "put a tab before", "a -> b\t1\nb -> c\t1\n"),
+        ("a: b 1\nb: c 1\n", "by a comma or a tab", "a,b,1\nb,c,1\n"),
         ("a,b\nb,\n", "fill it in", "a,b\nb,c\n"),
         ("from,to\na,b\nfrom,to\nb,c\n", "delete the repeats", "from,to\na,b\nb,c\n"),
         ("a b\n#b c\nb c\n", "needs a space", "a b\n# b c\nb c\n"),

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -62,6 +63,34 @@ each_form = pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 )
 def test_the_columns_are_found(form, columns, expected):
     assert pairs_of(form(pd.DataFrame(columns))) == expected
+
+
+ENDS = np.array(nx.karate_club_graph().edges)
+
+
+@each_form
+@pytest.mark.filterwarnings("ignore:.*column 'count' were not taken")
+@pytest.mark.parametrize(
+    ("first", "names"),
+    [("id", "ab"), ("count", "ab"), ("index", "01"), ("Unnamed: 0", "01"), ("weight", "xy")],
+)
+def test_integer_ends_after_another_column_of_integers(form, first, names):
+    frame = pd.DataFrame(np.c_[np.arange(78) + 1, ENDS], columns=[first, *names])
+    assert set(map(frozenset, pairs_of(form(frame)))) == set(map(frozenset, ENDS.tolist()))
+
+
+def test_a_dictionary_of_columns_or_of_neighbours():
+    assert pairs_of(cd.Graph({"node1": U, "node2": V, "weight": W})) == WEIGHTED
+    assert pairs_of(cd.Graph({"u": ["v"], "v": ["u"]})) == {("u", "v"): 1}
+    unclear = {"p": ENDS[:, 0], "q": ENDS[:, 1]}
+    with pytest.raises(ValueError, match="source=0 and target=1 for columns"):
+        cd.Graph(unclear)
+    assert pairs_of(cd.Graph(unclear, source=0, target=1)) == pairs_of(cd.Graph(ENDS.T.tolist()))
+
+
+def test_the_numbers_that_pandas_writes_above_columns():
+    frame = pd.DataFrame(ENDS).assign(weight=1.0).set_axis(range(3), axis=1)
+    assert pairs_of(saved(lambda file: frame.to_csv(file, index=False))) == pairs_of(cd.Graph(ENDS))
 
 
 @st.composite
@@ -232,6 +261,13 @@ def test_categories_and_other_tables():
         pairs_of(saved(lambda file: pq.write_table(arrow(frame), file, row_group_size=1)))
         == WEIGHTED
     )
+
+
+@pytest.mark.parametrize("encoding", ["PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"])
+def test_the_encodings_of_parquet(encoding):
+    table = pa.table({"from": U, "to": V})
+    write = partial(pq.write_table, table, use_dictionary=False, column_encoding=encoding)
+    assert pairs_of(saved(write)) == PLAIN
 
 
 def test_options_name_the_columns_of_a_frame():

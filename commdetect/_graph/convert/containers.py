@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sequence, Set
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ def from_iterable(items: Iterable[Any], request: Request) -> Edges | Matrix:
         return from_mapping(dict(items), request)
     if isinstance(items, list | tuple) and (matrix := _nested_matrix(items, request)):
         return matrix
+    if isinstance(items, list | tuple) and _are_two_columns(items):
+        items = zip(*map(_as_list, items), strict=True)
     edges = _from_edges(items, request)
     _refuse_weighted_pairs(edges)
     return _in_name_order(edges) if isinstance(items, Set) else edges
@@ -26,6 +28,18 @@ def from_iterable(items: Iterable[Any], request: Request) -> Edges | Matrix:
 
 def _is_row(item: Any) -> bool:
     return isinstance(item, Sequence | np.ndarray) and not isinstance(item, str | bytes)
+
+
+def _as_list(values: Any) -> Any:
+    """Python's own numbers, where the values are an array."""
+    return values.tolist() if isinstance(values, np.ndarray) else values
+
+
+def _are_two_columns(items: Sequence[Any]) -> bool:
+    """The sources and the targets, as from `matrix.nonzero()`: two rows too long to be edges."""
+    if len(items) != 2 or not all(map(_is_row, items)) or not 4 < len(items[0]) == len(items[1]):
+        return False
+    return all(isinstance(cell, Integral) for side in items for cell in side[:SAMPLED])
 
 
 def _from_edges(items: Iterable[Any], request: Request) -> Edges:
@@ -39,7 +53,7 @@ def _from_edges(items: Iterable[Any], request: Request) -> Edges:
         if size not in (2, 3) and not (size == 4 and isinstance(item[3], Mapping)):
             raise ValueError(
                 f"an edge must be (u, v) or (u, v, weight), not {shown(item)}. For rows with "
-                "more columns, pass a data frame."
+                "more columns, pass a data frame; for lists of neighbours, dict(enumerate(rows))."
             )
         source, target, *rest = item
         try:
@@ -194,7 +208,7 @@ def _neighbours(node: Any, row: Any) -> Iterable[tuple[Any, Any]]:
             f"{shown(node)} has {shown(row)}. If each key and its value are an edge, pass its "
             ".items()."
         )
-    others = row.tolist() if isinstance(row, np.ndarray) else row
+    others = _as_list(row)
     others = sorted(others, key=repr) if isinstance(others, Set) else list(others)
     pairs = all(_is_row(other) and len(other) == 2 for other in others)
     if pairs and not isinstance(node, tuple) and all(isinstance(w, Real) for _, w in others):

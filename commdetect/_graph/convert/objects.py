@@ -17,9 +17,10 @@ from .weights import choose_attribute, has_numbers, weighed_by_attribute
 
 def from_networkx(graph: Any, request: Request) -> Edges:
     """Walk the adjacency dictionaries with iterators that run in C."""
-    neighbourhoods = dict(graph.adjacency())
     nodes = tuple(graph)
-    rows = [neighbourhoods[node] for node in nodes]
+    rows = list(map(itemgetter(1), graph.adjacency()))
+    if tuple(map(itemgetter(0), graph.adjacency())) != nodes:  # a view may have another order
+        rows = list(map(dict(graph.adjacency()).__getitem__, nodes))
     lengths = np.fromiter(map(len, rows), np.int64, len(rows))
     neighbours: Iterable[Any] = chain.from_iterable(rows)
     if nodes != tuple(range(len(nodes))):
@@ -31,7 +32,7 @@ def from_networkx(graph: Any, request: Request) -> Edges:
     edges = Edges(nodes, sources[once], targets[once])
     if any(map(itemgetter(1), graph.nodes(data=True))):
         # Shallow copies, since the caller may go on to change the graph.
-        copies = list(map(dict, map(itemgetter(1), graph.nodes(data=True))))
+        copies = list(map(methodcaller("copy"), map(itemgetter(1), graph.nodes(data=True))))
         request.attributes = partial(by_attribute, copies)
     if request.binary:
         return edges

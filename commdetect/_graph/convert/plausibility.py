@@ -53,6 +53,12 @@ def _degenerate(graph: Stored, edges: Edges, request: Request) -> str | None:
 
 
 def _check_names(graph: Stored, request: Request) -> None:
+    first = [node for node in graph.nodes[:_MANY_ROWS] if isinstance(node, str)]
+    if len(joined := [node for node in first if " -> " in node or node.endswith(":")]) > 1:
+        request.warnings.append(
+            f"a node is named {shown(joined[0])}, so an arrow or a colon was read as part of a "
+            "name: part the two ends by a comma or a tab alone"
+        )
     kinds = set(map(type, graph.nodes))
     if str in kinds and any(issubclass(kind, Integral) for kind in kinds):
         texts = {node for node in graph.nodes if isinstance(node, str)}

@@ -20,10 +20,11 @@ _SAMPLED_BYTES = 1 << 16
 
 
 def has_colons(head: bytes) -> bool:
-    """Whether every line starts like "node: ", which no table does."""
+    """Whether every line starts like "node: ", and is no edge with a weight, as "a: b 2" is."""
     lines = _PLAIN_LINE.findall(head[: head.rfind(b"\n")])
     simple = (re.match(rb"[^:,;\t{\"]*+:(?:[ \t]|$)", line) for line in lines)
-    return len(lines) > 1 and all(simple)
+    weighted = (re.fullmatch(rb"[^:]*+:\s++\D\S*+\s++[\d.]++\s*+", line) for line in lines)
+    return len(lines) > 1 and all(simple) and not all(weighted) and b"->" not in head
 
 
 def read_adjacency_list(text: bytes, request: Request) -> Matrix:

@@ -40,7 +40,7 @@ def read_mat(data: bytes, request: Request) -> Edges | Matrix:
 
     with damage_reported("MATLAB"):
         size = len(data) if 0 in data[:4] else _checked_size(data)
-    with WARNING_FILTERS, warnings.catch_warnings(), damage_reported("MATLAB", trusted=()):
+    with WARNING_FILTERS, warnings.catch_warnings(), damage_reported("MATLAB"):
         warnings.simplefilter("ignore")  # about variables that play no part here
         saved = loadmat(io.BytesIO(data))
     variables = dict(_arrays({k: v for k, v in saved.items() if not k.startswith("__")}))
@@ -154,7 +154,7 @@ def _check_array(content: memoryview, order: str, depth: int) -> None:
     if category == _OPAQUE:
         expected = (4, 1)
     else:
-        shape = np.frombuffer(plain[1], f"{order}i4").tolist()
+        shape = struct.unpack(f"{order}{max(len(plain[1]) // 4, 1)}i", plain[1])
         count = math.prod(shape)
         if category == _SPARSE:
             ensure_plausible(max(shape), len(content))

@@ -85,7 +85,7 @@ def _checked_sparse(matrix: Any, size: int) -> Any:
 
 def _check_header(stream: IO[bytes], size: int, what: str) -> None:
     """NumPy allocates whatever the header of an array declares."""
-    with damage_reported("array", trusted=()):
+    with damage_reported("array"):
         old = np.lib.format.read_magic(stream) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, _, dtype = read(stream)

@@ -61,20 +61,23 @@ def _frame(data: bytes) -> Frame:
     if not data.startswith(PARQUET_START):
         raise ValueError("this is not a Parquet file: name its format=")
     parquet = require("pyarrow.parquet", "reading Parquet")
-    with damage_reported("Parquet", trusted=()):
-        metadata = parquet.read_metadata(io.BytesIO(data))
     with damage_reported("Parquet"):
-        groups = map(metadata.row_group, range(metadata.num_row_groups))
-        chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
-        sizes = [max(c.total_uncompressed_size, _BYTES_PER_VALUE * c.num_values) for c in chunks]
-        rows = max(metadata.num_rows, 0) * metadata.num_columns * _BYTES_PER_VALUE
-        ensure_no_bomb(max(sum(map(abs, sizes)), rows), len(data), "save it as CSV")
-    with damage_reported("Parquet", trusted=()):
+        metadata = parquet.read_metadata(io.BytesIO(data))
+        # Row groups give the sizes: pyarrow ends the process on a column's damaged metadata.
+        groups = list(map(metadata.row_group, range(metadata.num_row_groups)))
+        rows = max(metadata.num_rows, sum(abs(group.num_rows) for group in groups))
+        size = sum(abs(group.total_byte_size) for group in groups)
+        size = max(size, rows * metadata.num_columns * _BYTES_PER_VALUE)
+        ensure_no_bomb(size, len(data), "save it as CSV")
         schema = metadata.schema.to_arrow_schema()
         names = [field.name for field in schema if not field.type.num_fields]  # no lists
-        file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=names)
-        table = file.read(columns=names, use_threads=False).unify_dictionaries()
+        try:
+            file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=names)
+            table = file.read(names, use_threads=False)
+        except (OSError, NotImplementedError):  # text that is stored by its differences
+            table = parquet.ParquetFile(io.BytesIO(data)).read(names, use_threads=False)
         table.validate(full=True)
+        table = table.unify_dictionaries()
         # pandas saves its index after the columns, and a text table would have it first.
         index = [
             name

@@ -4,6 +4,7 @@ import io
 import os
 import re
 import threading
+import traceback
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -60,14 +61,15 @@ def is_archive(data: bytes) -> bool:
 
 
 @contextmanager
-def damage_reported(
-    kind: str, trusted: tuple[type[Exception], ...] = (ValueError,)
-) -> Iterator[None]:
-    """Each library has exceptions of its own for bad data. The `trusted` ones explain enough."""
+def damage_reported(kind: str) -> Iterator[None]:
+    """Each library has exceptions of its own for bad data. Ours explain themselves, and pass."""
     try:
         yield
     except Exception as error:
-        if isinstance(error, (*trusted, MemoryError, ImportError)):
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        module = frame.f_globals.get("__name__", "")
+        is_ours = type(error) is ValueError and module.startswith("commdetect.")
+        if is_ours or isinstance(error, MemoryError | ImportError):
             raise
         cause = "cut short" if isinstance(error, EOFError) else "damaged or cut short"
         explains = isinstance(error, zlib.error | RuntimeError | OSError | ValueError)

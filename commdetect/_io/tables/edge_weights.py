@@ -13,7 +13,7 @@ from ..faults import fault
 from ..numerals import decimal_mark, is_missing, is_number, to_weights
 from .columns import Columns, record_at
 from .ends import counts_rows, is_numbering
-from .header import Heading
+from .header import Heading, counts_columns
 from .rows import Body, Coded, usual_length
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
@@ -58,6 +58,8 @@ def choose_weights(
         return WeightColumn(asked, column_title(names, asked))
     others = [at for at in range(width) if at not in ends]
     numeric = [at for at in others if any(map(is_number, heading.cells(at)))]
+    if names is not None and counts_columns(names) and max(ends) + 1 in numeric:
+        return WeightColumn(max(ends) + 1, column_title(names, max(ends) + 1), guessed=True)
     if names is not None:
         usable = [names[at] for at in others if at in numeric or folded(names[at]) == "weight"]
         name = weight_attribute(usable, request)
@@ -65,7 +67,7 @@ def choose_weights(
             if names.count(name) > 1:
                 raise ValueError(f"several columns are called {name!r}: give weight= a position")
             return WeightColumn(names.index(name), column_title(names, names.index(name)))
-        numeric = [at for at in numeric if not is_numbering(names[at])]
+        numeric = [at for at in numeric if not _numbers_rows(names[at], at < min(ends))]
     elif ends == (0, 1) and heading.third_is_weight:
         return WeightColumn(2, column_title(None, 2))
     elif min(ends) == 0 and (third := max(ends) + 1) < width and _follows_ends(heading, third):
@@ -79,6 +81,10 @@ def choose_weights(
         numeric = [at for at in numeric if not (at == 0 and counts_rows(heading, at))]
     note_weights(None, [column_title(names, at) for at in numeric], request)
     return None
+
+
+def _numbers_rows(name: str, before_ends: bool) -> bool:
+    return folded(name) in ("", "id") or (before_ends and is_numbering(name))
 
 
 def _follows_ends(heading: Heading, column: int) -> bool:

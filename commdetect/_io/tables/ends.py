@@ -96,6 +96,8 @@ def _by_names(heading: Heading, width: int, request: Request) -> tuple[int, int]
         numbering = names[start] == "id" and len(free) > 2
         if numbering and _follow_an_id(heading, free[1], free[2], request):
             return free[1], free[2]
+    if width - start > 2 and _precedes_a_pair(heading, start):
+        return start + 1, start + 2
     if len(free) > 1 and free[:2] != [start, start + 1]:
         only_weight = len(free) == 2 == width - start - 1 and "weight" in names
         if only_weight or _are_a_pair(heading, free[0], free[1]):
@@ -113,6 +115,15 @@ def _is_preamble(heading: Heading, at: int, name: str) -> bool:
         pair = _are_a_pair(heading, at + 1, at + 2) and not _are_a_pair(heading, at, at + 1)
         return pair and counts_rows(heading, at)
     return name != "id" and is_numbering(name) and _are_distinct(heading, at)
+
+
+def _precedes_a_pair(heading: Heading, at: int) -> bool:
+    """A count, a score or a time, as in "count, a, b"."""
+    assert heading.names is not None
+    measure = _are_numbers(heading, at) or all(map(_is_time, heading.cells(at)))
+    if not measure or is_node_word(heading.names[at]) or _are_a_pair(heading, at, at + 1):
+        return False
+    return _are_a_pair(heading, at + 1, at + 2)
 
 
 def is_numbering(name: str) -> bool:
@@ -144,10 +155,13 @@ def _follow_an_id(heading: Heading, one: int, other: int, request: Request) -> b
 
 
 def _are_a_pair(heading: Heading, one: int, other: int) -> bool:
-    """Two columns with names of a kind, such as a and b, or with the same words in them."""
+    """Two columns with names of a kind, such as a and b, or with the same words in them.
+
+    x and y are coordinates.
+    """
     assert heading.names is not None
     first, second = folded(heading.names[one]), folded(heading.names[other])
-    siblings = bool(first and second) and first[:-1] == second[:-1]
+    siblings = bool(first and second) and first[:-1] == second[:-1] and first[-1] != "x"
     if _are_numbers(heading, one) != _are_numbers(heading, other):
         return False
     named = siblings or (is_node_word(first) and is_node_word(second))

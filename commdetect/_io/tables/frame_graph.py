@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -51,9 +52,12 @@ def _has_square_labels(frame: Frame, request: Request) -> bool:
     if not frame.unnamed or n not in (2, 3):
         return True
     cells = [cell for column in frame.columns for cell in column.cells()]
-    if request.names_weight or any(isinstance(cell, str | tuple | dict) for cell in cells):
+    if request.names_weight or any(not isinstance(cell, Real | None) for cell in cells):
         return False
-    if None in cells or small_square_is_matrix(np.array(cells, np.float64).reshape(n, n).T):
+    if None in cells:
+        return True
+    is_matrix = small_square_is_matrix(np.array(cells, np.float64).reshape(n, n).T)
+    if is_matrix or (is_matrix is None and isinstance(cells[0], float)):  # ids would be integers
         return True
     raise ValueError(
         f"{n} rows of {n} numbers without column names may be a matrix or edges. Pass "
@@ -164,32 +168,42 @@ def _weight_position(frame: Frame, wanted: Hashable | None) -> Hashable | None:
     return position
 
 
-def _ends(frame: Frame, *columns: Column) -> Edges:
-    """Each column is numbered alone, since a common type for both could merge large ids."""
+def _ends(frame: Frame, source: Column, target: Column) -> Edges:
+    """The nodes are in order of appearance."""
+    try:
+        nodes, codes = _coded(source, target)
+    except TypeError:
+        raise TypeError(
+            "nodes must be hashable, and a column of ends holds lists or the like: give each "
+            "edge a row of its own, as frame.explode(column) does"
+        ) from None
+    pairs = codes.reshape(2, -1)
+    gaps = (pairs < 0) | (pairs == nodes.index("")) if "" in nodes else pairs < 0
+    if gaps.any():
+        row = int(gaps.any(axis=0).argmax())
+        row = row if frame.index is None else frame.index[row : row + 1].tolist()[0]
+        raise ValueError(f"row {row!r} of the edge table lacks a node: fill it in or drop the row")
+    first = np.full(len(nodes), pairs.size)
+    for side in (0, 1):
+        np.minimum.at(first, pairs[side], np.arange(side, pairs.size, 2))
+    order = np.argsort(first)
+    ranks = np.empty(len(nodes), np.int32)
+    ranks[order] = np.arange(len(nodes))
+    in_order = np.fromiter(nodes, object, len(nodes))[order].tolist()
+    return Edges(in_order, ranks[pairs[0]], ranks[pairs[1]])
+
+
+def _coded(source: Column, target: Column) -> tuple[list[Hashable], np.ndarray]:
+    """Columns of two types are numbered apart, since a common type could merge large ids."""
+    if (both := source.followed_by(target)) is not None:
+        return both.coded()
     places: dict[Hashable, int] = {}
-    pairs = np.empty((frame.height, 2), np.int32)
-    for side, column in enumerate(columns):
-        try:
-            distinct, codes = column.coded()
-        except TypeError:
-            raise TypeError(
-                "nodes must be hashable, and a column of ends holds lists or the like: give each "
-                "edge a row of its own, as frame.explode(column) does"
-            ) from None
-        gaps = codes == distinct.index("") if "" in distinct else codes < 0
-        if (gaps := gaps | (codes < 0)).any():
-            row = int(gaps.argmax())
-            row = row if frame.index is None else frame.index[row : row + 1].tolist()[0]
-            raise ValueError(
-                f"row {row!r} of the edge table lacks a node: fill it in or drop the row"
-            )
+    sides = []
+    for column in (source, target):
+        distinct, codes = column.coded()
         common = [places.setdefault(node, len(places)) for node in distinct]
-        pairs[:, side] = np.array(common, np.int32)[codes]
-    first = np.full(len(places), pairs.size)
-    np.minimum.at(first, pairs.ravel(), np.arange(pairs.size))
-    order = np.argsort(first)  # of appearance
-    nodes, ranks = list(places), np.argsort(order).astype(np.int32)
-    return Edges([nodes[at] for at in order.tolist()], ranks[pairs[:, 0]], ranks[pairs[:, 1]])
+        sides.append(np.array([*common, -1])[codes])
+    return list(places), np.concatenate(sides)
 
 
 def _weighed(edges: Edges, frame: Frame, column: WeightColumn, request: Request) -> Edges:

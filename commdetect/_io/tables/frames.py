@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._graph.convert.arrays import numbered
-from ..._graph.convert.request import Request
-from .header import is_sure_header
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import SAMPLED
+from .header import named_ends
+
+_LONG_COLUMN = 10  # two or three nodes with this many neighbours each would be an odd graph
 
 
 class Column:
@@ -31,6 +34,22 @@ class Column:
         if self._is_pandas:
             return [None if gap else cell for cell, gap in zip(cells, values.isna(), strict=True)]
         return [None if isinstance(cell, float) and cell != cell else cell for cell in cells]
+
+    def followed_by(self, other: "Column") -> "Column | None":
+        """Both as one column, if no value need change its type for that."""
+        if self._is_pandas and other._is_pandas:
+            pandas = sys.modules["pandas"]
+            parts = [pandas.Series(column._values) for column in (self, other)]
+            return (
+                Column(pandas.concat(parts, ignore_index=True))
+                if parts[0].dtype == parts[1].dtype
+                else None
+            )
+        if not all(isinstance(cell, int) for cell in self.cells(1) + other.cells(1)):
+            return None
+        first, second = self.array(), other.array()
+        alike = first.dtype == second.dtype and first.dtype.kind in "iu"
+        return Column(np.concatenate([first, second])) if alike else None
 
     def coded(self) -> tuple[list[Any], np.ndarray]:
         """The distinct values, and which of them each row has; -1 where it has none."""
@@ -86,12 +105,35 @@ def as_frame(table: Any, request: Request) -> Frame | None:
     if isinstance(table, np.ndarray):
         return _from_array(table)
     if isinstance(table, Mapping):
-        named = request.names_ends or is_sure_header(list(map(str, table)), request)
-        return from_columns(table) if named else None
+        return _from_dictionary(table, request)
     if isinstance(table, list) and table and all(isinstance(row, Mapping) for row in table):
         keys = dict.fromkeys(key for row in table for key in row)
         return from_columns({key: [row.get(key) for row in table] for key in keys})
     return _from_library(table)
+
+
+def _from_dictionary(table: Mapping[Any, Any], request: Request) -> Frame | None:
+    """Lists of one length are columns, or the neighbours of nodes, which would name each other."""
+    if request.names_ends:
+        return from_columns(table)
+    if not 2 <= len(table) <= SAMPLED or not all(isinstance(key, str) for key in table):
+        return None
+    frame = from_columns(table)
+    if frame is None:
+        return None
+    cells = [cell for column in frame.columns for cell in column.cells(SAMPLED)]
+    mentioned = {cell for cell in cells if isinstance(cell, str)} & table.keys()
+    if 2 * len(mentioned) >= len(table) or any(isinstance(cell, dict | list) for cell in cells):
+        return None
+    if named_ends(list(table)):
+        return frame
+    if not mentioned and len(table) <= 3 and frame.height >= _LONG_COLUMN:
+        raise ValueError(
+            f"the lists under {shown(list(table))} may be columns of edges, or the neighbours of "
+            "those nodes. Pass source=0 and target=1 for columns, or networkx.Graph(lists) for "
+            "neighbours."
+        )
+    return None
 
 
 def from_columns(table: Mapping[Any, Any]) -> Frame | None:

@@ -185,10 +185,8 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
     cells = first.filled
     if len(cells) < 2:
         return False
-    counted = cells[not cells[0] :]
-    if table.delimiter != SPACES and below and counted == [str(at) for at in range(len(counted))]:
-        # What pandas writes above unnamed columns; among integer ids it would be an edge.
-        return not cells[0] or not any(is_number(cell) for row in below for cell in row.cells[:2])
+    if table.delimiter != SPACES and below and counts_columns(cells):
+        return not is_number(cells[0]) or _is_no_edge(cells, below)
     if any(map(is_number, cells)) or cells[-1].startswith("{"):
         return False
     ends = named_ends(cells)
@@ -199,12 +197,28 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
     names = [cells[at] for at in ends or (0, 1)]
     if below and any(recurs(table, name, below[0]) for name in names if name):
         return False
-    if named or contrast or (below and folded(cells[0]) in KEY_NAMES):
+    over_index = not cells[0] and len(cells) > 2 and all(row.cells[0] for row in below)
+    if named or contrast or (below and (over_index or folded(cells[0]) in KEY_NAMES)):
         return True
     if ends:  # "node1 node2" above "node3 node4" is an edge
         shape = re.compile(re.escape(names[0][:-1]) + r"\d+" if len(names[0]) > 1 else r"\w")
         return not any(shape.fullmatch(cell) for row in below for cell in row.cells[:2])
     return all(_KIND.fullmatch(folded(name)) for name in names)
+
+
+def counts_columns(cells: list[str]) -> bool:
+    """What pandas writes above unnamed columns, perhaps after the name of its index."""
+    counted = cells[cells[0] in ("", "index", "Unnamed: 0") :]
+    return counted == [str(at) for at in range(len(counted))]
+
+
+def _is_no_edge(cells: list[str], below: list[Row]) -> bool:
+    """Among integer ids "0,1,2" is an edge, unless every other row writes that 2 as 2.0."""
+    if not any(is_number(cell) for row in below for cell in row.cells[:2]):
+        return True
+    last = [row.cells[-1] for row in below]
+    floats = all("." in cell for cell in last) and any(cell.endswith(".0") for cell in last)
+    return len(cells) > 2 and len(below) > 2 and floats
 
 
 def _is_text_over_numbers(name: str, column: int, below: list[Row]) -> bool:

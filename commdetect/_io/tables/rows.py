@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._graph.convert.request import Request
+from ..._graph.convert.request import Request, shown
 from ..faults import fault
 from ..limits import LONGEST_LINE, MOST_COLUMNS
 from ..numerals import is_number
@@ -24,6 +24,7 @@ SAMPLE_ROWS, _SAMPLE_BYTES, _FEWEST_ROWS = 200, 1 << 16, 8
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 _SKIPPED_LINES = re.compile(rb"(?: *+(?:[#%](?:[ \t#%][^\n]*+)?)?\n)*+")
 _ARROW = re.compile(r" *(?:<?-+>|=>|→|↔) *| +-- +".encode())
+_TAIL = re.compile(r"[ :][\d.,]{1,30}$|[)\]];?$")
 _BREAKS = re.compile(r"[\t\r\n]")
 _EXCEL_HINT = re.compile(rb'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
 
@@ -192,17 +193,35 @@ def open_table(text: bytes, request: Request) -> Table:
     sample = list(_sample(text, delimiter, offset))
     if not sample:
         raise fault(1, "the file is empty, apart from comments and empty rows")
-    if request.delimiter is None and delimiter == SPACES and _arrows_part_names(sample):
+    blanks = request.delimiter is None and delimiter in (SPACES, "\t")
+    if blanks and _arrows_part_names(sample, delimiter):
         request.choices.append("arrows between the nodes")
-        return open_table(_ARROW.sub(b"\t", text), replace(request, delimiter="\t"))
+        table = open_table(_ARROW.sub(b"\t", text), replace(request, delimiter="\t"))
+        _warn_of_tails(table.sample, request)
+        return table
     return Table(text, delimiter, sample)
 
 
-def _arrows_part_names(sample: list[Row]) -> bool:
+def _warn_of_tails(sample: list[Row], request: Request) -> None:
+    """Targets that all end in a number or a bracket, unlike the sources, carry their weight."""
+    sources, targets = ([_TAIL.search(row.cells[at]) for row in sample] for at in (0, -1))
+    if all(targets) and not all(sources):
+        request.warnings.append(
+            f"{shown(sample[0].cells[-1])} was read as the name of a node: if it ends in a weight, "
+            "put a tab before that"
+        )
+
+
+def _arrows_part_names(sample: list[Row], delimiter: str) -> bool:
     """As in "a->b" or "New York -> Boston". In "a -> b 2.5" the arrows are just a column."""
     plain = [row.cells for row in sample if not row.marked] or [[]]
     if not all(len(_ARROW.findall(" ".join(cells).encode())) == 1 for cells in plain):
         return False
+    if delimiter != SPACES:  # only before the weight, and not in a column of types
+        return all(
+            _ARROW.search(cells[0].encode()) and all(map(is_number, cells[1:])) and len(cells) == 2
+            for cells in plain
+        )
     return not all(
         len(cells) > 2
         and _ARROW.fullmatch(f" {cells[1]} ".encode())

@@ -8,7 +8,7 @@ from ..._graph.convert.arrays import small_square_is_matrix
 from ..._graph.convert.request import Request
 from ..._graph.convert.weights import WEIGHT_NAMES, folded
 from ..numerals import is_count, is_missing, is_number, to_floats
-from .header import is_sure_header, named_ends
+from .header import counts_columns, is_sure_header, named_ends
 from .rows import Row, usual_length
 
 # KONECT's source, target, weight and time: no edge list without a header has more numbers.
@@ -69,9 +69,11 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
     if named_ends(top):  # V1, V2 and gene1, gene2 head the columns of a matrix too
         return _is_hollow(top, below) or _is_full_square(top, below) or _are_flag_rows(top, below)
     if not all(map(is_number, labels)):  # names, then numbers alone
+        if top[0] and len(top) == width and len(set(labels)) < len(labels) - 1:
+            return False  # a source comes once for each edge, and a row's label once
         return width > 3 or (width == 3 and (not top[0] or _are_flag_rows(top, below)))
-    if width > 2 and top[0] and all(map(is_number, top[1:])):  # as in a crosstab of ids
-        return True
+    if width > 2 and top[0] and all(map(is_number, top[1:])) and not counts_columns(top):
+        return True  # a crosstab of ids
     if width > _WIDEST_EDGE_LIST:
         return not _starts_with_ids(top, below)
     return len(top) == width and _is_square_of_numbers(below, request)
@@ -113,12 +115,17 @@ def _is_hollow(top: list[str], below: list[Row]) -> bool:
     return constant and (len(rows) > _WIDEST_EDGE_LIST or np.allclose(square, square.T))
 
 
+def _are_numbered(top: list[str]) -> bool:
+    return len({name.rstrip("0123456789") for name in top if name}) == 1
+
+
 def _is_full_square(top: list[str], below: list[Row]) -> bool:
     """As many rows as columns, under names that differ only in their number."""
-    stems = {name.rstrip("0123456789") for name in top if name}
     size = len(_entries(top, below)[0])
     return (
-        len(stems) == 1 and size > _WIDEST_EDGE_LIST and (size == len(below) or size > _FEWEST_IDS)
+        _are_numbered(top)
+        and size > _WIDEST_EDGE_LIST
+        and (size == len(below) or size > _FEWEST_IDS)
     )
 
 
@@ -133,6 +140,8 @@ def _are_flag_rows(top: list[str], below: list[Row]) -> bool:
 def _starts_with_ids(top: list[str], below: list[Row]) -> bool:
     """A long table whose first two columns draw on the same many integers."""
     if not top[0] or len(top) != below[0].width or len(below) <= 2 * len(top):
+        return False
+    if _are_numbered(top) or counts_columns(top):
         return False
     first, second = ([row.cells[at] for row in below if len(row.cells) > 1] for at in (0, 1))
     ids = first + second
