@@ -51,6 +51,7 @@ def rows(line, count=12):
 
 
 CHAIN = {tuple(sorted((at, at + 1), key=str)): 1 for at in range(12)}
+PAJEK = '*Vertices 3\n1 "a"\n% a comment\n2 "b"\n3 "c"\n*Arcs\n1 2\n'
 GML = "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 %s ] ]"
 # A file; the advice as the message has it; what the user fills in; the graph that results.
 FILES = [
@@ -313,6 +314,7 @@ def test_libraries_that_a_message_names(tmp_path):
     [
         ("a -> b : 1\nb -> c : 1\n", "put a tab before", "a -> b\t1\nb -> c\t1\n"),
         ("a: b 1\nb: c 1\n", "by a comma or a tab", "a,b,1\nb,c,1\n"),
+        (PAJEK + "*Links\n2 3\n", "call it *Edges", PAJEK + "*Edges\n2 3\n*Description trees\n"),
         ("a,b\nb,\n", "fill it in", "a,b\nb,c\n"),
         ("from,to\na,b\nfrom,to\nb,c\n", "delete the repeats", "from,to\na,b\nb,c\n"),
         ("a b\n#b c\nb c\n", "needs a space", "a b\n# b c\nb c\n"),

@@ -79,6 +79,13 @@ def test_integer_ends_after_another_column_of_integers(form, first, names):
     assert set(map(frozenset, pairs_of(form(frame)))) == set(map(frozenset, ENDS.tolist()))
 
 
+@pytest.mark.parametrize("orient", ["columns", "split", "records", "table"])
+def test_the_json_that_pandas_writes(orient):
+    frame = pd.DataFrame({"source": U, "target": V, "weight": W})
+    assert pairs_of(cd.read(io.StringIO(frame.to_json(orient=orient)))) == WEIGHTED
+    assert pairs_of(cd.Graph(frame.to_dict())) == WEIGHTED
+
+
 def test_a_dictionary_of_columns_or_of_neighbours():
     assert pairs_of(cd.Graph({"node1": U, "node2": V, "weight": W})) == WEIGHTED
     assert pairs_of(cd.Graph({"u": ["v"], "v": ["u"]})) == {("u", "v"): 1}

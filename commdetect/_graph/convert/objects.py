@@ -32,7 +32,7 @@ def from_networkx(graph: Any, request: Request) -> Edges:
     edges = Edges(nodes, sources[once], targets[once])
     if any(map(itemgetter(1), graph.nodes(data=True))):
         # Shallow copies, since the caller may go on to change the graph.
-        copies = list(map(methodcaller("copy"), map(itemgetter(1), graph.nodes(data=True))))
+        copies = list(map(dict, map(itemgetter(1), graph.nodes(data=True))))
         request.attributes = partial(by_attribute, copies)
     if request.binary:
         return edges

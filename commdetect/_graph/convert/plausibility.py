@@ -3,6 +3,7 @@
 from numbers import Integral
 
 import numpy as np
+from scipy import sparse
 
 from .assemble import Stored
 from .edges import Edges, Matrix
@@ -25,13 +26,26 @@ def check_table(graph: Stored, parsed: Edges | Matrix, request: Request) -> None
     if rows >= _MANY_ROWS and isinstance(parsed, Edges):
         cause = _degenerate(graph, parsed, request)
         request.warnings += [cause] if cause else []
-    if request.binary and n >= _MANY_ROWS and 2 * linked == n * (n - 1):
+    if (
+        request.binary
+        and n >= _MANY_ROWS
+        and 2 * linked == n * (n - 1)
+        and not _is_positive(parsed)
+    ):
         request.warnings.append(
             "without its weights this graph links every pair of nodes, and has no communities: "
             "keep the weights, or drop the weak ties first"
         )
     if not isinstance(graph.nodes, range):
         _check_names(graph, request)
+
+
+def _is_positive(parsed: Edges | Matrix) -> bool:
+    """A full matrix of positive weights is plainly complete; one of correlations is less so."""
+    if not isinstance(parsed, Matrix):
+        return False
+    entries = parsed.entries.tocoo().data if sparse.issparse(parsed.entries) else parsed.entries
+    return not (entries < 0).any()
 
 
 def _degenerate(graph: Stored, edges: Edges, request: Request) -> str | None:

@@ -38,6 +38,8 @@ def read_json(text: bytes, request: Request) -> Edges | Matrix:
         if isinstance(document, dict) and not is_document(document):
             inner = document.get(wrapper)
             document = inner if isinstance(inner, dict) and is_document(inner) else document
+    if isinstance(document, dict) and document.keys() == {"schema", "data"}:  # a table of pandas
+        document = document["data"]
     if isinstance(document, list) and any(isinstance(item, dict) for item in document):
         flat = all(isinstance(item, dict) and "data" in item for item in document)
         document = {"elements" if flat else "edges": document}

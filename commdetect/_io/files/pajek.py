@@ -19,6 +19,7 @@ from .by_igraph import edges_of, node_columns, parse
 _HEADING = re.compile(rb"(?m)^[ \t]*+\*([A-Za-z]++)([^\n]*+)\n")
 _COUNTS = re.compile(rb"[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?(?!\S)")
 _COMMENT = re.compile(rb"(?m)^[ \t]*+%[^\n]*+")
+_EMPTY_LINE = re.compile(rb"(?m)^[ \t]*+\n")
 # The number of a relation before an edge, and the times at which a node or an edge exists.
 _RELATION = re.compile(rb"(?m)^[ \t]*+\d++:")
 _TIMES = re.compile(rb"(?m)\[[\d,*\- ]++\][ \t]*+$")
@@ -40,7 +41,7 @@ class _Section(NamedTuple):
 
 
 def read_pajek(text: bytes, request: Request) -> Edges | Matrix:
-    network, objects = _split(_COMMENT.sub(b"", text))
+    network, objects = _split(_COMMENT.sub(b"", text), request)
     vertices = [section for section in network if section.kind == "vertices"]
     if len(vertices) > 1 or sum(section.kind == "network" for section in network) > 1:
         raise ValueError("this Pajek project holds several networks: save the one to read")
@@ -74,7 +75,7 @@ def read_pajek(text: bytes, request: Request) -> Edges | Matrix:
     return entries_of(sum(matrices[1:], matrices[0]), nodes, request)
 
 
-def _split(text: bytes) -> tuple[list[_Section], list[_Section]]:
+def _split(text: bytes, request: Request) -> tuple[list[_Section], list[_Section]]:
     """The sections of the network, and the partitions and vectors with their values."""
     before, *parts = _HEADING.split(text)
     if before.strip():
@@ -90,8 +91,11 @@ def _split(text: bytes) -> tuple[list[_Section], list[_Section]]:
             objects.append(section)
         elif section.kind in ("network", "vertices", *_LINKS):
             network.append(section)
-        else:
-            raise fault(line, f"{shown('*' + word.decode())} is no section of a Pajek network")
+        elif re.search(rb"(?m)^[ \t]*+\d++[ \t]++\d", body):  # any other is a description
+            request.warnings.append(
+                f"the section {shown('*' + word.decode())} on line {line} was skipped: if it lists "
+                "edges, call it *Edges"
+            )
         line, previous = line + 1 + body.count(b"\n"), section.kind
     return network, objects
 
@@ -111,7 +115,8 @@ def _for_igraph(vertices: _Section, lists: list[_Section], n: int, size: int) ->
         body = _RELATION.sub(b"", body) if b":" in body else body
         pieces += [b"%\n" * (section.line - line), heading, b"\n", body]
         line = section.line + 1 + body.count(b"\n")
-    text = b"".join(pieces)
+    # Some versions of igraph stop reading at an empty line, in silence.
+    text = _EMPTY_LINE.sub(b"%\n", b"".join(pieces))
     keys = {match[1] for match in _KEY.finditer(text)} - {None}
     ensure_few_attributes(len(keys), max(n, text.count(b"\n")), size)
     return text

@@ -29,7 +29,7 @@ class Column:
 
     def cells(self, count: int | None = None) -> list[Any]:
         """The first values as Python objects, with None for every kind of missing value."""
-        values = getattr(self._values, "iloc", self._values)[:count]
+        values = getattr(self._values, "iloc", self._values)[: count or len(self)]
         cells = values.tolist() if hasattr(values, "tolist") else values.to_list()
         if self._is_pandas:
             return [None if gap else cell for cell, gap in zip(cells, values.isna(), strict=True)]
@@ -118,6 +118,12 @@ def _from_dictionary(table: Mapping[Any, Any], request: Request) -> Frame | None
         return from_columns(table)
     if not 2 <= len(table) <= SAMPLED or not all(isinstance(key, str) for key in table):
         return None
+    if {"columns", "data"} <= table.keys() <= {"columns", "data", "index"}:  # orient="split"
+        return _from_split(table)
+    if named_ends(list(table)) and all(isinstance(rows, Mapping) for rows in table.values()):
+        index = next(iter(table.values())).keys()  # to_dict() and to_json() key each cell by it
+        if all(rows.keys() == index for rows in table.values()) and not index & table.keys():
+            table = {name: [rows[at] for at in index] for name, rows in table.items()}
     frame = from_columns(table)
     if frame is None:
         return None
@@ -134,6 +140,13 @@ def _from_dictionary(table: Mapping[Any, Any], request: Request) -> Frame | None
             "neighbours."
         )
     return None
+
+
+def _from_split(table: Mapping[str, Any]) -> Frame | None:
+    names, rows = table["columns"], table["data"]
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return None
+    return from_columns({name: [row[at] for row in rows] for at, name in enumerate(names)})
 
 
 def from_columns(table: Mapping[Any, Any]) -> Frame | None:

@@ -24,7 +24,9 @@ _PAIRS = (
 KEY_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name", "nodename", "nodes")
 _KINDS = "node|vertex|id|name|label|user|person|actor|author|character|gene|protein|interactor|item"
 _KIND = re.compile(rf"(?:{_KINDS}|friend|follower|followee|neighbou?r|col|column|var)+s?")
-_RELATIVE = re.compile(r"(?:parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?")
+_RELATIVE = re.compile(
+    r"(?:target|parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?"
+)
 _NUMBERED = re.compile(rf"((?:{_KINDS}|symbol|v|x|col|column|var)+)([1a])")
 _FILLER = re.compile(r"(?<=.{2})(?:node|vertex|id|name)+$|^(?:node|vertex|id)(?=.{2})")
 
