@@ -2,10 +2,12 @@
 
 from collections.abc import Hashable, Sequence
 
-from .names import folded, tidied, typed
-from .numerals import is_number
-from .request import Request, fault, shown
-from .rows import SPACES, Row, open_table, ragged, rows, usual_length
+from ..._graph.convert.request import Request, shown
+from ..._graph.convert.weights import folded
+from ..faults import fault
+from ..names import tidied, typed
+from ..numerals import is_number
+from ..tables.rows import SPACES, Row, open_table, ragged, rows, usual_length
 
 _NODE_NAMES = ("node", "nodeid", "id", "vertex", "name", "nodes")
 _LABEL_NAMES = (
@@ -15,9 +17,11 @@ _LABEL_NAMES = (
 _WHOLE_LINE = "\0"  # a delimiter that no text holds
 
 
-def labels_from(text: bytes, nodes: Sequence[Hashable], partial: bool) -> dict[Hashable, Hashable]:
+def labels_from(
+    text: bytes, nodes: Sequence[Hashable], partial: bool, request: Request
+) -> dict[Hashable, Hashable]:
     by_name = {tidied(str(node)): node for node in nodes}
-    delimiter = open_table(text, Request()).delimiter
+    delimiter = open_table(text, request).delimiter
     table = _uncommented(list(rows(text, delimiter)), by_name)
     if not table:
         raise fault(1, "the file is empty, apart from comments")

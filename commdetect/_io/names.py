@@ -1,31 +1,62 @@
-"""From the text of a file to node names and weight attributes."""
+"""From the text of a file to node names."""
 
 import re
 import unicodedata
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ..._graph.convert.edges import missing_attribute
-from .request import Request, shown
+from .._graph.convert.request import Request, shown
+from .numerals import decimal_mark, is_number, to_floats
 
 _INTEGER = r"0|-?[1-9][0-9]{0,38}"  # up to 128 bits
 # How pandas, R and NumPy write the integers of a column of floats: 12.0, 1e+05, 1.2000e+01.
 _WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?|[0-9](\.[0-9]+)?e\+(0[0-9]|1[0-4])")
 _IS_INTEGER = re.compile(_INTEGER).fullmatch
-# In order of preference. STRING writes combined_score; Newman's GML files and D3 write value.
-WEIGHT_NAMES = ("weight", "weights", "edgeweight", "combinedscore", "value", "w")
+# Codes and telephone numbers, whose text matters: 007, +44 and 555 123.
+_IS_CODE = re.compile(r"-?0[0-9]|\+|.* ").match
+_NOT_AVAILABLE = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null"}
 _MOST_COMPARED = 100_000  # beyond this, names come from programs, which make no typing slips
-
-
-def folded(name: object) -> str:
-    """A column or attribute name without its case, punctuation and unit in brackets."""
-    return re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$|[\W_]", "", str(name)[:200].strip().casefold())
 
 
 def tidied(name: str) -> str:
     """Unicode has two spellings of an accented letter, which look the same and are one name."""
     return unicodedata.normalize("NFC", name.strip())
+
+
+def as_text(value: object) -> str:
+    """A cell of a sheet or frame, or a value of JSON, as a saved table would have it."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+        return str(int(value))
+    return str(value)
+
+
+def typed_values(cells: Sequence[str | None]) -> list[Any]:
+    """A column of attributes: numbers or flags if all its cells are, and None for an empty one."""
+    given = {cell for cell in cells if cell}
+    known = given - _NOT_AVAILABLE or given  # among words, NA is Namibia or sodium
+    values: dict[str | None, Any] = {cell: tidied(cell) for cell in given}
+    if all(map(_IS_INTEGER, known)):
+        values = {cell: int(cell) for cell in known}
+    elif (numbers := _decimals(sorted(known))) is not None:
+        values = dict(zip(sorted(known), numbers, strict=True))
+    elif all(cell.lower() in ("true", "false") for cell in known):
+        values = {cell: cell.lower() == "true" for cell in known}
+    return [values.get(cell) for cell in cells]
+
+
+def _decimals(cells: list[str]) -> list[float] | None:
+    """Without a decimal mark, 114,116,177 is more likely a colour than a number."""
+    if not all(map(is_number, cells)) or any(map(_IS_CODE, cells)):
+        return None
+    mark = decimal_mark(cells, ",")
+    if mark is None or not any(mark in cell or "e-" in cell for cell in cells):
+        return None
+    numbers = to_floats(cells, mark)
+    return numbers.tolist() if np.isfinite(numbers).all() else None
 
 
 def typed(names: Sequence[str]) -> Sequence[Hashable]:
@@ -94,39 +125,20 @@ def lookalikes(names: Iterable[str]) -> str | None:
     return None
 
 
+def warn_of_slips(nodes: Sequence[Hashable], request: Request) -> None:
+    """For formats that people type by hand, names that nearly agree deserve more than a note."""
+    if len(nodes) <= _MOST_COMPARED and (pair := lookalikes(map(str, nodes))):
+        request.warnings.append(f"{pair} are different nodes: spell them alike if they are one")
+
+
 def labels_or_ids(
     labels: Sequence[str | None], ids: Sequence[str], request: Request
 ) -> Sequence[Hashable]:
     """The labels if they tell all nodes apart, and otherwise the ids."""
     given = [unicodedata.normalize("NFC", label) for label in labels if label]
     if len(set(given)) == len(ids):
+        request.ids = ids if given != ids else ()
         return typed(given)
     if given:
         request.choices.append("nodes named by id, because labels are missing or repeated")
     return typed(ids)
-
-
-def weight_attribute(known: Collection[str], request: Request) -> str | None:
-    """Which of these columns or edge attributes holds the weights, if any."""
-    if request.binary:
-        return None
-    if request.weight in known:
-        return str(request.weight)
-    for wanted in [folded(request.weight)] if request.names_weight else WEIGHT_NAMES:
-        for name in known:
-            if folded(name) == wanted:
-                return name
-    if request.names_weight:
-        raise missing_attribute(request.weight, known)
-    return None
-
-
-def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> None:
-    """Say where the weights came from; doubt it if none did although there were numbers."""
-    request.choices.append("no weights" if used is None else f"weights from {used}")
-    if used is None and numeric and not request.binary:
-        more = f" and {len(numeric) - 3} more" if len(numeric) > 3 else ""
-        request.doubts.append(
-            f"the numbers in {', '.join(numeric[:3])}{more} were not taken for weights: choose "
-            "them with weight=, or pass weight=None"
-        )

@@ -6,21 +6,26 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from .limits import LONGEST_LINE, MOST_COLUMNS
-from .numerals import is_number
-from .request import Request, fault
+from ..._graph.convert.request import Request, shown
+from ..faults import fault
+from ..limits import LONGEST_LINE, MOST_COLUMNS
+from ..numerals import is_number
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACES: "spaces"}
 # Enough rows to outvote a title and a stray line; few enough bytes to sample a wide matrix fast.
-_SAMPLE_ROWS, _SAMPLE_BYTES, _FEWEST_ROWS = 200, 1 << 16, 8
+SAMPLE_ROWS, _SAMPLE_BYTES, _FEWEST_ROWS = 200, 1 << 16, 8
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 _SKIPPED_LINES = re.compile(rb"(?: *+(?:[#%](?:[ \t#%][^\n]*+)?)?\n)*+")
+_ARROW = re.compile(r" *(?:<?-+>|=>|→|↔) *| +-- +".encode())
+_TAIL = re.compile(r"[ :][\d.,]{1,30}$|[)\]];?$")
+_BREAKS = re.compile(r"[\t\r\n]")
 _EXCEL_HINT = re.compile(rb'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -57,6 +62,7 @@ class Body(NamedTuple):
     width: int
     shortest: int  # cells that a row must have
     marked_names: bool = False  # whether "#word" starts a name, on a row of the right width
+    advice: str = ""  # how else rows of different lengths could be read
 
 
 class Coded(NamedTuple):
@@ -64,6 +70,18 @@ class Coded(NamedTuple):
 
     cells: list[str]
     codes: np.ndarray
+
+
+def _ensure_short(raw: bytes, line: int) -> None:
+    if len(raw) > LONGEST_LINE:
+        raise fault(line, f"the line is longer than the limit of {LONGEST_LINE // 10**6} MB")
+
+
+def lines_of(text: bytes) -> Iterator[tuple[int, str]]:
+    """Each line with its number, for a format that has its own rules for cells and comments."""
+    for line, raw in enumerate(io.BytesIO(text), 1):
+        _ensure_short(raw, line)
+        yield line, raw.decode().rstrip("\n")
 
 
 def rows(text: bytes, delimiter: str, offset: int = 0, line: int = 1) -> Iterator[Row]:
@@ -74,8 +92,7 @@ def rows(text: bytes, delimiter: str, offset: int = 0, line: int = 1) -> Iterato
     for raw in stream:
         line += 1
         start, offset = offset, offset + len(raw)
-        if len(raw) > LONGEST_LINE:
-            raise fault(line, f"the line is longer than the limit of {LONGEST_LINE // 10**6} MB")
+        _ensure_short(raw, line)
         content = raw.decode().lstrip(" ")
         marked = content[0] in "#%"
         if content == "\n" or (marked and content[1] in " \t\n#%"):
@@ -128,6 +145,18 @@ def _quoted(content: str, rest: io.BytesIO, delimiter: str, line: int) -> tuple[
         raise fault(line, "a quote is not closed, or text follows it") from None
 
 
+def as_line(cells: list[str]) -> str:
+    """Cells as a line with tabs, from which `rows` gives them back. Blanks become spaces."""
+    cells = [_BREAKS.sub(" ", cell) for cell in cells]
+    lone = sum(map(bool, cells)) == 1  # then a mark starts a comment, as it does in a text
+    return "\t".join(
+        '"' + cell.replace('"', '""') + '"'
+        if '"' in cell or (cell.lstrip()[:1] in ("#", "%") and not lone)
+        else cell
+        for cell in cells
+    )
+
+
 def records(body: Body) -> Iterator[Row]:
     """The data rows, each with at least `body.width` cells."""
     for row in rows(body.text, body.delimiter, body.first.offset, body.first.line):
@@ -136,18 +165,18 @@ def records(body: Body) -> Iterator[Row]:
         if row.marked and not (fits and body.marked_names):
             continue
         if not fits:
-            raise ragged(row, body.width, body.delimiter)
+            raise ragged(row, body.width, body.delimiter, body.advice)
         if count < body.width:
             row.cells.extend([""] * (body.width - count))
         yield row
 
 
-def ragged(row: Row, width: int, delimiter: str) -> ValueError:
+def ragged(row: Row, width: int, delimiter: str, advice: str = "") -> ValueError:
     kind = DELIMITER_NAMES.get(delimiter, repr(delimiter))
     return fault(
         row.line,
         f"expected {width} fields separated by {kind} but found {row.width}: the line is ragged "
-        "or cut short",
+        f"or cut short{advice}",
     )
 
 
@@ -164,14 +193,48 @@ def open_table(text: bytes, request: Request) -> Table:
     sample = list(_sample(text, delimiter, offset))
     if not sample:
         raise fault(1, "the file is empty, apart from comments and empty rows")
+    blanks = request.delimiter is None and delimiter in (SPACES, "\t")
+    if blanks and _arrows_part_names(sample, delimiter):
+        request.choices.append("arrows between the nodes")
+        table = open_table(_ARROW.sub(b"\t", text), replace(request, delimiter="\t"))
+        _warn_of_tails(table.sample, request)
+        return table
     return Table(text, delimiter, sample)
+
+
+def _warn_of_tails(sample: list[Row], request: Request) -> None:
+    """Targets that all end in a number or a bracket, unlike the sources, carry their weight."""
+    sources, targets = ([_TAIL.search(row.cells[at]) for row in sample] for at in (0, -1))
+    if all(targets) and not all(sources):
+        request.warnings.append(
+            f"{shown(sample[0].cells[-1])} was read as the name of a node: if it ends in a weight, "
+            "put a tab before that"
+        )
+
+
+def _arrows_part_names(sample: list[Row], delimiter: str) -> bool:
+    """As in "a->b" or "New York -> Boston". In "a -> b 2.5" the arrows are just a column."""
+    plain = [row.cells for row in sample if not row.marked] or [[]]
+    if not all(len(_ARROW.findall(" ".join(cells).encode())) == 1 for cells in plain):
+        return False
+    if delimiter != SPACES:  # only before the weight, and not in a column of types
+        return all(
+            _ARROW.search(cells[0].encode()) and all(map(is_number, cells[1:])) and len(cells) == 2
+            for cells in plain
+        )
+    return not all(
+        len(cells) > 2
+        and _ARROW.fullmatch(f" {cells[1]} ".encode())
+        and all(map(is_number, cells[3:]))
+        for cells in plain
+    )
 
 
 def _sample(text: bytes, delimiter: str, offset: int = 0) -> Iterator[Row]:
     for count, row in enumerate(rows(text, delimiter, offset, 2 if offset else 1), 1):
         yield row
         offset = row.offset if count == 1 else offset
-        if count >= _SAMPLE_ROWS or (count >= _FEWEST_ROWS and row.offset - offset > _SAMPLE_BYTES):
+        if count >= SAMPLE_ROWS or (count >= _FEWEST_ROWS and row.offset - offset > _SAMPLE_BYTES):
             return
 
 

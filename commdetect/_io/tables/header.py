@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..._graph.convert.frames import END_NAMES
-from .names import WEIGHT_NAMES, folded
-from .numerals import is_missing, is_number
-from .request import Request, fault
+from ..._graph.convert.request import Request
+from ..._graph.convert.weights import WEIGHT_NAMES, folded
+from ..faults import fault
+from ..numerals import is_missing, is_number
 from .rows import SPACES, Row, Table, rows, usual_length
 
 _MOST_TITLE_ROWS = 30
@@ -15,13 +15,18 @@ _MOST_TITLE_ROWS = 30
 _SURE_PAIRS = (("source", "target"), ("from", "to"), ("src", "dst"), ("source", "destination"))
 _PAIRS = (
     *_SURE_PAIRS,
-    *END_NAMES,
+    *(("node1", "node2"), ("u", "v"), ("level0", "level1")),
     *(("src", "dest"), ("src", "tgt"), ("src", "trg"), ("origin", "destination"), ("i", "j")),
     *(("sender", "receiver"), ("sender", "recipient"), ("head", "tail"), ("start", "end")),
     *(("ego", "alter"), ("parent", "child"), ("citing", "cited"), ("bait", "prey")),
 )
+# What heads the first column of a table of nodes.
+KEY_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name", "nodename", "nodes")
 _KINDS = "node|vertex|id|name|label|user|person|actor|author|character|gene|protein|interactor|item"
 _KIND = re.compile(rf"(?:{_KINDS}|friend|follower|followee|neighbou?r|col|column|var)+s?")
+_RELATIVE = re.compile(
+    r"(?:target|parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?"
+)
 _NUMBERED = re.compile(rf"((?:{_KINDS}|symbol|v|x|col|column|var)+)([1a])")
 _FILLER = re.compile(r"(?<=.{2})(?:node|vertex|id|name)+$|^(?:node|vertex|id)(?=.{2})")
 
@@ -29,6 +34,16 @@ _FILLER = re.compile(r"(?<=.{2})(?:node|vertex|id|name)+$|^(?:node|vertex|id)(?=
 class Heading(NamedTuple):
     names: list[str] | None
     data: list[Row]  # the sampled rows below it
+    third_is_weight: bool = False  # the format says so, and lets a row leave it out
+    konect: bool = False  # whose columns are the ends, the weight and the time
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.data if column < len(row.cells)]
+
+
+def is_node_word(name: str) -> bool:
+    """Whether a column of this name holds nodes."""
+    return bool(_KIND.fullmatch(folded(name)) or _RELATIVE.fullmatch(folded(name)))
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -52,6 +67,8 @@ def is_sure_header(cells: Sequence[str], request: Request) -> bool:
         if isinstance(name, str) and not name.isdigit()
     ]
     if request.source is not None and len(asked) > 1 and names.issuperset(asked[:2]):
+        return True
+    if {"level_0", "level_1"} <= set(cells):  # from stack().reset_index() of pandas
         return True
     bare = {_FILLER.sub("", name) for name in names}
     return any(bare.issuperset(pair) for pair in _SURE_PAIRS)
@@ -170,10 +187,8 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
     cells = first.filled
     if len(cells) < 2:
         return False
-    counted = cells[not cells[0] :]
-    if table.delimiter != SPACES and below and counted == [str(at) for at in range(len(counted))]:
-        # What pandas writes above unnamed columns; among integer ids it would be an edge.
-        return not cells[0] or not any(is_number(cell) for row in below for cell in row.cells[:2])
+    if table.delimiter != SPACES and below and counts_columns(cells):
+        return not is_number(cells[0]) or _is_no_edge(cells, below)
     if any(map(is_number, cells)) or cells[-1].startswith("{"):
         return False
     ends = named_ends(cells)
@@ -184,12 +199,28 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
     names = [cells[at] for at in ends or (0, 1)]
     if below and any(recurs(table, name, below[0]) for name in names if name):
         return False
-    if named or contrast:
+    over_index = not cells[0] and len(cells) > 2 and all(row.cells[0] for row in below)
+    if named or contrast or (below and (over_index or folded(cells[0]) in KEY_NAMES)):
         return True
     if ends:  # "node1 node2" above "node3 node4" is an edge
         shape = re.compile(re.escape(names[0][:-1]) + r"\d+" if len(names[0]) > 1 else r"\w")
         return not any(shape.fullmatch(cell) for row in below for cell in row.cells[:2])
     return all(_KIND.fullmatch(folded(name)) for name in names)
+
+
+def counts_columns(cells: list[str]) -> bool:
+    """What pandas writes above unnamed columns, perhaps after the name of its index."""
+    counted = cells[cells[0] in ("", "index", "Unnamed: 0") :]
+    return counted == [str(at) for at in range(len(counted))]
+
+
+def _is_no_edge(cells: list[str], below: list[Row]) -> bool:
+    """Among integer ids "0,1,2" is an edge, unless every other row writes that 2 as 2.0."""
+    if not any(is_number(cell) for row in below for cell in row.cells[:2]):
+        return True
+    last = [row.cells[-1] for row in below]
+    floats = all("." in cell for cell in last) and any(cell.endswith(".0") for cell in last)
+    return len(cells) > 2 and len(below) > 2 and floats
 
 
 def _is_text_over_numbers(name: str, column: int, below: list[Row]) -> bool:
