@@ -53,8 +53,6 @@ class Graph(Frozen):
     __module__ = "commdetect"  # pickles name the public path
     _contents: Contents
     _stored: Stored
-    # Where modularity's own scale is known to be wrong, as in a graph of nearest neighbours.
-    _resolution: float | None = None
 
     def __init__(
         self,
@@ -68,7 +66,6 @@ class Graph(Frozen):
     ) -> None:
         given = graph._contents if isinstance(graph, Graph) else graph
         self._keep(load(given, Request(weight, source, target), node_table, name))
-        vars(self)["_resolution"] = graph._resolution if isinstance(graph, Graph) else None
 
     def _keep(self, contents: Contents) -> None:
         vars(self).update(_contents=contents, _stored=contents.stored)
@@ -135,7 +132,7 @@ class Graph(Frozen):
             "nodes": nodes,
             "unit": unit,
             "loops": loops,
-            "resolution": self._resolution,
+            "resolution": None,  # unused, but format 1 has it
             "attributes": for_pickle(self._contents.attributes),
             "name": self._contents.name,
             "ids": tuple(self._contents.ids),
@@ -149,7 +146,6 @@ class Graph(Frozen):
         stored = Stored(state["nodes"], adjacency, state["unit"], state["loops"])
         attributes = Attributes(state.get("attributes", {}).copy)  # older pickles have none
         self._keep(Contents(stored, attributes, state.get("name"), state.get("ids", ())))
-        vars(self)["_resolution"] = state["resolution"]
 
 
 def as_graph(graph: Any, weight: Hashable | None = DEFAULT_WEIGHT) -> Graph:

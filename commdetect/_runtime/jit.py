@@ -5,21 +5,56 @@ are not used, because they abort after a fork and under concurrent callers.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+DISABLED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]  # by NUMBA_DISABLE_JIT=1
 
 # NumPy's error model drops the zero check from each division, which lets loops vectorise.
 _COMMON: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _TolerantCache(FunctionCache):
+    """numba's cache lets a full disk or a damaged file end the program. Compiling again will do."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
 def _cached(function: Function, **options: Any) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **_COMMON, **options)(function))
-    except RuntimeError:  # no writable folder for the cache
-        return cast(Function, numba.njit(**_COMMON, **options)(function))
+    if DISABLED:
+        return _wrapping(function)
+    dispatcher: Any = numba.njit(**_COMMON, **options)(function)
+    with suppress(RuntimeError):  # no writable folder for the cache
+        dispatcher._cache = _TolerantCache(function)
+    return cast(Function, dispatcher)
+
+
+def _wrapping(function: Function) -> Function:
+    """Compiled arithmetic overflows and divides by zero in silence, so plain Python must too."""
+
+    @wraps(function)
+    def quiet(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*arguments)
+
+    return cast(Function, quiet)
 
 
 def compiled(function: Function) -> Function:

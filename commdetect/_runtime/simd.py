@@ -12,6 +12,8 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
+from .jit import DISABLED
+
 intrinsic: Any = extending.intrinsic  # callers leave out the first argument
 
 SIMD_WIDTH = 16  # one cache line
@@ -91,3 +93,21 @@ def prefetch(typing_context: Any, array: Any, offset: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.intp), emit
+
+
+if DISABLED:  # the same operations for plain Python
+
+    def simd_zeros() -> np.ndarray:  # type: ignore[no-redef]
+        return np.zeros(SIMD_WIDTH, dtype=np.float32)
+
+    def simd_load(array: np.ndarray, offset: int) -> np.ndarray:  # type: ignore[no-redef]
+        return array.reshape(-1)[offset : offset + SIMD_WIDTH].copy()
+
+    def simd_store(array: np.ndarray, offset: int, value: np.ndarray) -> None:  # type: ignore[no-redef]
+        array.reshape(-1)[offset : offset + SIMD_WIDTH] = value
+
+    def add_scaled(total: np.ndarray, factor: float, value: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        return total + np.float32(factor) * value
+
+    def prefetch(array: np.ndarray, offset: int) -> None:  # type: ignore[no-redef]
+        """Only a hint, which Python has no use for."""

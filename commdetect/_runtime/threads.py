@@ -9,6 +9,7 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ import numpy as np
 
 from .accumulator import accumulator
 from .blas import single_threaded_blas
+from .cgroups import core_limits
 from .progress import progress_bar, wanted
 
 Item = TypeVar("Item")
@@ -29,19 +31,22 @@ _LONG_PASS = 1 << 22
 _POLL_SECONDS = 0.1
 
 
+_quotas = cache(core_limits)
+
+
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that this process may run on, as far as its quota of processor time covers them."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_quotas()])
 
 
 def spans(count: int, size: int = CHUNK) -> list[Span]:
-    """Cut range(count) into pieces of at most `size`."""
+    """Cut range(count) into chunks of at most `size`."""
     return [(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def row_spans(indptr: np.ndarray, size: int = CHUNK) -> list[Span]:
-    """Cut the rows of a sparse matrix into pieces of about `size` entries."""
+    """Cut the rows of a sparse matrix into chunks of about `size` entries."""
     rows = len(indptr) - 1
     if indptr[-1] - indptr[0] <= size:
         return [(0, rows)]
@@ -135,7 +140,7 @@ class ThreadPool:
         return results
 
     def over(self, chunks: Sequence[Span], loop: Callable[..., Result], *args: Any) -> list[Result]:
-        """Call `loop(start, stop, *args)` for each piece."""
+        """Call `loop(start, stop, *args)` for each chunk."""
         return self.map(lambda chunk: loop(*chunk, *args), chunks)
 
     def scratch(self, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -148,7 +153,7 @@ class ThreadPool:
     def over_with_scratch(
         self, chunks: Sequence[Span], size: int, loop: Callable[..., Result], *args: Any
     ) -> list[Result]:
-        """Call `loop(start, stop, sums, touched, *args)` for each piece."""
+        """Call `loop(start, stop, sums, touched, *args)` for each chunk."""
         return self.map(lambda chunk: loop(*chunk, *self.scratch(size), *args), chunks)
 
     def each_alone(

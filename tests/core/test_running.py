@@ -16,7 +16,7 @@ from scipy import sparse
 from support import METHODS, block_model
 
 import commdetect as cd
-from commdetect._runtime import memory, progress
+from commdetect._runtime import cgroups, memory, progress, threads
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -106,6 +106,64 @@ from commdetect._graph.group_weights import _add_up
 print(cd.metrics.modularity([(0, 1), (2, 3)], [0, 0, 1, 1]), type(_add_up._cache).__name__)
 """
     assert python(code) == "0.5 NullCache\n"
+
+
+SMALL_CALL = "import commdetect as cd; print(cd.metrics.modularity([(0, 1), (2, 3)], [0, 0, 1, 1]))"
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_made_again(suffix, tmp_path):
+    assert python(SMALL_CALL, NUMBA_CACHE_DIR=str(tmp_path)) == "0.5\n"
+    (damaged,) = tmp_path.rglob(f"*_add_up*.{suffix}")
+    damaged.write_bytes(b"")
+    assert python(SMALL_CALL, NUMBA_CACHE_DIR=str(tmp_path)) == "0.5\n"
+    assert damaged.stat().st_size > 0
+
+
+@posix
+def test_it_runs_when_the_disk_is_full(tmp_path):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0)); "
+    assert python(no_room + SMALL_CALL, NUMBA_CACHE_DIR=str(tmp_path)) == "0.5\n"
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_it_runs_without_the_compiler():
+    code = """
+import warnings, commdetect as cd
+warnings.simplefilter("error")
+graph, truth = cd.generators.sbm(330, 2, degree=8, snr=2.4, closure=1)
+print([cd.detect(graph, 2, method=m).overlap(truth) > 0.9 for m in ("auto", "classic")])
+"""
+    assert python(code, NUMBA_DISABLE_JIT="1") == "[True, True]\n"
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/", {"cpu.max": "50000 100000", "memory.max": "1000000"}),
+        (
+            "0::/jobs/7/step",
+            {"jobs/7/cpu.max": "100000 100000", "jobs/7/step/cpu.max": "max 100000"}
+            | {"jobs/7/memory.max": "1000000", "jobs/7/step/memory.max": "max"},
+        ),
+        (
+            "2:cpu,cpuacct:/job\n1:memory:/job",
+            {"cpu,cpuacct/cpu.cfs_quota_us": "-1", "cpu,cpuacct/cpu.cfs_period_us": "100"}
+            | {"cpu,cpuacct/job/cpu.cfs_quota_us": "80", "cpu,cpuacct/job/cpu.cfs_period_us": "100"}
+            | {"memory/job/memory.limit_in_bytes": "1000000"},
+        ),
+    ],
+    ids=["container", "batch job", "version 1"],
+)
+def test_limits_of_the_job_come_before_those_of_the_host(membership, files, tmp_path, monkeypatch):
+    for name, text in {"membership": membership, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr(cgroups, "_MOUNT", tmp_path)
+    monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(threads, "_quotas", cgroups.core_limits)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert (threads.ThreadPool().threads, memory.total_memory.__wrapped__()) == (1, 1_000_000)
 
 
 @posix
