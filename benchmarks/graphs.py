@@ -1,5 +1,6 @@
 """The graphs that the accuracy and speed benchmarks run on."""
 
+import random
 import warnings
 
 import igraph
@@ -27,6 +28,12 @@ NETWORKS = {
     "cora_full": ("cora_full/cora.edges", "cora_full/cora.clusters"),
     "as-2009": ("as-2009/as.edges", "as-2009/as.clusters"),
 }
+# Under labelled/. Each has edges u and v, perhaps weights w, and labels y, where −1 is unknown.
+ARCHIVES = {
+    "plain": ["acm", "amazon_photo", "coauthor_cs", "fb_caltech", "fb_reed", "openflights"],
+    "weighted": ["highschool_2012", "news_2cl", "ukfaculty", "us_airports", "workplace_2013"],
+    "neighbours": ["mixology_5cl", "mouse_bladder", "pbmc68k_reduced", "pendigits"],
+}
 
 
 def from_pairs(pairs: np.ndarray, n: int) -> cd.Graph:
@@ -36,6 +43,15 @@ def from_pairs(pairs: np.ndarray, n: int) -> cd.Graph:
 
 def pairs_of(graph: cd.Graph) -> np.ndarray:
     return np.column_stack(sparse.triu(graph.adjacency, 1).nonzero())
+
+
+def leiden(graph: cd.Graph, seed: int) -> np.ndarray:
+    random.seed(seed)
+    return np.array(to_igraph(graph).community_leiden("modularity", weights_of(graph)).membership)
+
+
+def weights_of(graph: cd.Graph) -> list[float]:
+    return sparse.triu(graph.adjacency, 1).data.tolist()
 
 
 def to_igraph(graph: cd.Graph) -> igraph.Graph:
@@ -62,6 +78,16 @@ def network(name: str) -> Labelled:
             nodes, truth = truth[np.argsort(truth[:, 0])].T
             pairs = np.searchsorted(nodes, pairs)
     return largest_component(from_pairs(pairs, len(truth)), truth)
+
+
+def archive(kind: str, name: str) -> Labelled:
+    """A neighbour graph whole, and the largest component of any other."""
+    data = np.load(shared_folder() / "labelled" / kind / f"{name}.npz")
+    weights = data["w"] if "w" in data else np.ones(len(data["u"]))
+    graph = cd.Graph(
+        sparse.coo_array((weights, (data["u"], data["v"])), shape=(int(data["n"]),) * 2)
+    )
+    return (graph, data["y"]) if kind == "neighbours" else largest_component(graph, data["y"])
 
 
 def lfr(n: int, mixing: float, most_degree: int, most_size: int, seed: int) -> Labelled:
