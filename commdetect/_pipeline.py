@@ -41,7 +41,7 @@ def find_communities(
 
     if k or options.r or options.method == "multilevel" or not options.assortative:
         return best
-    merged = merged_along_seams(graph, best, share, options)
+    merged = merged_along_seams(graph, best, candidates, share, options)
     if merged is best:
         return best
     view = View(graph, weights=best.weights)

@@ -47,11 +47,14 @@ def choose(
     groups = [
         one for one in candidates if one.k > 1 and not (denied and _are_largest_cliques(graph, one))
     ]
-    if any(one.pays for one in groups):
-        return _simplest_of_the_best(graph, _near_best_modularity(graph, groups, options))
     # Near the threshold and in small graphs, true groups cost more than they save.
-    if counted := [one for one in groups if _is_counted(graph, one, denied, options)]:
-        return max(counted, key=lambda one: one.saving)
+    any_pays = any(one.pays for one in groups)
+    counted = [one for one in groups if not any_pays and _is_counted(graph, one, denied, options)]
+    if any_pays or counted:
+        eligible = _near_best_modularity(graph, groups, options)
+        if counted := [one for one in counted if any(one is each for each in eligible)]:
+            return max(counted, key=lambda one: one.saving)
+        return _simplest_of_the_best(eligible)
     last = [one for one in candidates if one.negative is not None][-1:]
     if last and last[0].k == 1 and (last[0].negative or 0) <= 1:
         return last[0]._replace(reason=f"{last[0].reason}, {_NO_SIGN}")
@@ -59,14 +62,12 @@ def choose(
     return one_group(graph.adjacency.n, options.method, reason)
 
 
-def _simplest_of_the_best(graph: Survey, candidates: list[Candidate]) -> Candidate:
-    """Among triangles, a near tie with a coarse level goes to half as many groups.
+def _simplest_of_the_best(candidates: list[Candidate]) -> Candidate:
+    """A tie goes to a candidate with half as many groups.
 
     The score knows of no locality beyond two steps, and so leans a little towards small groups.
     """
     best = best_of(candidates)
-    if graph.is_tree_like or best.resolution > 1:
-        return best
     return best_of([one for one in _tied_with(best, candidates) if 2 * one.k <= best.k] or [best])
 
 
@@ -82,20 +83,16 @@ def _near_best_modularity(
     The score alone could prefer one small, cheap group to a division of the whole graph. It also
     counts every edge alike, and so could cut the heavy ones.
     """
-    if graph.describe.weights_look_random or graph.is_similarity_matrix or not options.assortative:
+    if graph.describe.weights_look_random or not options.assortative:
         return candidates
-    # Fits to noise have a high modularity too, and are left out by how little they save.
-    weighted = graph.adjacency.weighted
-    sound = [one for one in candidates if one.saving > one.cost * (NEARLY_ALL if weighted else 1)]
-    values = [_modularity(graph, one) for one in sound]
-
-    def least(one: Candidate) -> float:
-        share = MOSTLY if not weighted else NEARLY_ALL if one.weights else 1 - OVERFIT
-        return max(values) - (1 - share) * abs(max(values))
-
-    return [
-        one for one, value in zip(sound, values, strict=True) if value >= least(one)
-    ] or candidates
+    rated = [(one, _modularity(graph, one)) for one in candidates]
+    # Fits to noise have a high modularity too, so in a graph without weights they set no bar.
+    bar = max((value for one, value in rated if one.pays or graph.adjacency.weighted), default=0)
+    # The weights are set aside only at next to no loss, unless what they give is far from paying.
+    sound = [value for one, value in rated if one.saving > NEARLY_ALL * one.cost]
+    half = min(MOSTLY * bar, bar)
+    least = {True: half, False: max(half, (1 - OVERFIT) * max(sound, default=0))}
+    return [one for one, value in rated if value >= least[one.weights]] or candidates
 
 
 def _count_denies_groups(graph: Survey, candidates: list[Candidate]) -> bool | None:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._graph.adjacency import excess_degree
 from .._graph.group_weights import group_weights
-from .._graph.labels import group_count
+from .._graph.labels import contingency, group_count
 from .._kgroups.graph_kernels import normalized_association
 from .._leiden.aggregate import aggregate
 from .._leiden.iteration import leiden_iteration
@@ -23,6 +23,7 @@ from .thresholds import (
     FEW_GROUPS,
     MINOR,
     NEARLY_ALL,
+    OVERFIT,
     RIM,
     SEAMLESS,
     SPECTRAL_GAP,
@@ -93,7 +94,7 @@ def widest_gap(graph: Survey, options: Options) -> tuple[Candidate, float]:
 
 
 def merged_along_seams(
-    graph: Survey, found: Candidate, share: float, options: Options
+    graph: Survey, found: Candidate, rivals: list[Candidate], share: float, options: Options
 ) -> Candidate:
     """Undo seams, as far as the whole graph, of whose weight this one has `share`, calls for it.
 
@@ -103,13 +104,15 @@ def merged_along_seams(
     """
     if _closed_share(graph, found.labels) <= NEARLY_ALL:
         return found
-    if _is_continuum(graph, found.labels):
+    if _is_continuum(graph, found.labels) and not any(_confirms(one, found) for one in rivals):
         parts, gap = widest_gap(graph, options)
         if gap <= SPECTRAL_GAP:
             # A long cloud has small eigenvalues of its own, which hide the gap. At this resolution
             # a cut pays if it is half as thick as a cut between two patches of a chain.
             inside, volume = group_weights(graph.adjacency, found.labels)
-            parts = _merged(graph, found, (1 - inside.sum() / volume.sum()) / found.k, options)
+            parts = _merged(
+                graph, found, share * (1 - inside.sum() / volume.sum()) / found.k, options
+            )
             parts = parts._replace(reason="it is a continuum, and was cut at its bottlenecks")
         if np.bincount(parts.labels).max() < (1 - MINOR) * len(parts.labels):
             return parts
@@ -120,6 +123,14 @@ def merged_along_seams(
     if (found.pays or found.cliques) and not cuts_triangles(graph, found.labels):
         return found
     return _merged(graph, found, found.resolution * share, options)
+
+
+def _confirms(rival: Candidate, found: Candidate) -> bool:
+    """Whether the other route found the same groups. Patches are too arbitrary for that."""
+    if rival.method == found.method or rival.k != found.k:
+        return False
+    shared = contingency(found.labels, rival.labels).max(axis=1).sum()
+    return bool(shared > (1 - OVERFIT) * len(found.labels))
 
 
 def _merged(graph: Survey, found: Candidate, resolution: float, options: Options) -> Candidate:

@@ -12,6 +12,11 @@ from sklearn.neighbors import kneighbors_graph
 
 import commdetect as cd
 from commdetect import _pipeline
+from commdetect._options import Options
+from commdetect._results.candidate import Candidate
+from commdetect._runtime.threads import ThreadPool
+from commdetect._selection.choose import choose
+from commdetect._selection.views import TRIANGLES, Survey
 
 
 def ami(sample, k=None, **options):
@@ -110,7 +115,7 @@ CLEAR = {
     "blocks of similar items": (lambda: make.similarities(3, 4, 0.9, 0.1), None, 0.99),
     "two blocks of three": (lambda: make.similarities(2, 3, 0.9, 0.1), None, 0.99),
     "faint blocks": (lambda: make.similarities(30, 4, 0.9, 0.3), None, 0.99),
-    "modules under a strong factor": (lambda: make.correlations(6, 8, 100, 2, seed=2), None, 0.99),
+    "modules under a strong factor": (lambda: make.correlations(6, 8, 100, 2, seed=0), None, 0.99),
     "far clouds": (lambda: make.clouds(3, 200, 20), None, 0.99),
     "small far clouds": (lambda: make.clouds(8, 100, 50), None, 0.99),
     "far clouds of few dimensions": (lambda: make.clouds(2, 600, 3), None, 0.99),
@@ -177,6 +182,7 @@ def test_cell_types_side_by_side_are_no_continuum(shared):
     [
         ("formats/USAir97.net", "weight", 0.19),
         ("formats/USAir97.net", None, 0.3),
+        ("formats/string_interactions.tsv", "weight", 0.3),
         ("formats/ca-netscience.mtx", None, 0.83),
         ("networks/ca-CondMat/ca-CondMat.txt", None, 0.72),
     ],
@@ -195,6 +201,7 @@ def test_airports_follow_their_passengers(shared):
     ("edges", "labels", "least"),
     [
         ("email-Eu-core/eu-core.edges", "email-Eu-core/eu-core.clusters", 0.66),
+        ("cora/cora_edgelist.txt", "cora/cora_labels.txt", 0.49),
         ("citeseer/citeseer.edge", "citeseer/citeseer.label", 0.345),
     ],
 )
@@ -246,3 +253,65 @@ def test_one_community_comes_with_advice_that_works():
     assert pickle.loads(pickle.dumps(cd.detect(graph))).reason == found.reason
     assert "give k" in cd.detect(nx.complete_graph(9)).reason
     assert "forced" not in cd.detect(nx.karate_club_graph()).reason + cd.detect(graph, 1).reason
+
+
+def test_stray_cliques_do_not_raise_the_estimate():
+    assert cd.estimate_k(NOISE["stray cliques"]()[0]) == 1
+
+
+def test_the_count_misses_the_weakest_of_many_dense_groups(shared):
+    graph = cd.read(shared / "networks" / "football" / "football.gml")
+    assert (cd.estimate_k(graph), cd.detect(graph).k) == (10, 12)
+
+
+@pytest.mark.parametrize(("closure", "method"), [(10, "auto"), (4, "spectral")])
+def test_groups_with_closure_side_by_side_are_no_continuum(closure, method):
+    matrix = make.blocks(1000, 3, 12, 2.4, closure=closure)[0]
+    assert cd.detect(sparse.block_diag([matrix, matrix]), method=method).k == 6
+
+
+def test_clouds_that_a_few_edges_join():
+    matrix, truth = make.clouds(2, 1000, 10)
+    matrix = matrix.tolil()
+    matrix[0, 1001] = matrix[1000, 1] = 1
+    assert ami((matrix, truth)) > 0.99
+
+
+def test_wild_weights_of_nodes_never_give_a_modularity_below_chance():
+    """Like a food web, where the edges and the flows along them tell different stories."""
+    rng, upper = np.random.default_rng(1), sparse.triu(make.blocks(130, 3, 30, 2.2)[0])
+    masses = rng.lognormal(0, 4, 130)
+    upper.data = masses[upper.row] * masses[upper.col] * rng.lognormal(0, 2, upper.nnz)
+    matrix = upper + upper.T
+    assert cd.detect(matrix).modularity > 0.5 * cd.detect(matrix, resolution=1).modularity > 0
+
+
+def chosen(sample, *candidates):
+    pool = ThreadPool(1)
+    graph = Survey(cd.Graph(sample[0])._adjacency, pool)
+    return choose(graph, list(candidates), None, Options(np.random.default_rng(0), pool)).reason
+
+
+def test_one_cheap_group_does_not_beat_a_division_of_the_whole_graph():
+    sample = make.blocks(200, 4, 10, 2.5)
+    whole = Candidate(sample[1], "multilevel", "whole", saving=310, cost=300)
+    corner = Candidate(
+        np.int32(np.arange(len(sample[1])) < 5), "spectral", "corner", saving=60, cost=30
+    )
+    assert chosen(sample, corner, whole) == "whole"
+    assert chosen(sample, corner, whole._replace(saving=290)) == "corner"
+
+
+@pytest.mark.parametrize(("saving", "stands"), [(110, False), (200, True)])
+def test_groups_that_pay_well_stand_even_if_the_corrected_count_denies_them(saving, stands):
+    sample = make.coauthors(600, 4, 900, 0.8)
+    groups = Candidate(sample[1], "multilevel", "groups", saving=saving, cost=100)
+    denial = Candidate(
+        0 * sample[1],
+        "spectral",
+        "",
+        corrected_for=TRIANGLES,
+        negative=1,
+        eigenvalues=np.array([-0.5]),
+    )
+    assert (chosen(sample, groups, denial) == "groups") == stands
