@@ -290,3 +290,75 @@ def test_a_wide_table_of_numbers_keeps_its_first_two_columns():
     frame = pd.DataFrame(np.c_[ends, np.full((78, 3), 5)], columns=list("abcde"))
     with pytest.warns(UserWarning, match="not taken for weights"):
         assert len(pairs_of(cd.Graph(frame))) == 78
+
+
+KARATE = set(map(frozenset, ENDS.tolist()))
+TAGGED = {
+    "text": lambda frame: frame.set_axis([f"e{at}" for at in range(78)]),
+    "named": lambda frame: frame.rename_axis("edge_no"),
+    "dates": lambda frame: frame.set_axis(pd.date_range("2020", periods=78)),
+    "layers": lambda frame: frame.set_axis(pd.Index(list("xy") * 39, name="layer")),
+    "concat": lambda frame: pd.concat([frame[:40], frame[40:]], keys=["x", "y"]),
+    "concat by number": lambda frame: pd.concat([frame[:40], frame[40:]], keys=[1, 2]),
+    "a copy of the ends": lambda frame: frame.set_index(list(frame), drop=False),
+    "named columns": lambda frame: frame.rename_axis(columns="role"),
+}
+
+
+def links_of(graph):
+    return {frozenset(int(str(end).lstrip("p")) for end in pair) for pair in pairs_of(graph)}
+
+
+@pytest.mark.parametrize("tagged", TAGGED.values(), ids=TAGGED)
+@pytest.mark.parametrize("names", [["who", "whom"], ["id", "friend"], [0, 1]])
+@pytest.mark.parametrize("ends", [ENDS, np.char.add("p", ENDS.astype(str))], ids=["ids", "text"])
+def test_an_index_that_only_tags_the_edges(tagged, names, ends):
+    assert links_of(cd.Graph(tagged(pd.DataFrame(ends, columns=names)))) == KARATE
+
+
+@pytest.mark.parametrize("tag", ["text", "dates", "layers", "concat"])
+def test_such_an_index_in_parquet(tag):
+    frame = TAGGED[tag](pd.DataFrame(ENDS, columns=["who", "whom"]))
+    assert links_of(saved(frame.to_parquet)) == KARATE
+
+
+@pytest.mark.filterwarnings("ignore:.*not taken for weights")
+@pytest.mark.parametrize("index", ["who", ["who", "whom"]])
+@pytest.mark.parametrize("ends", [ENDS, np.char.add("p", ENDS.astype(str))], ids=["ids", "text"])
+def test_an_index_of_ends_before_other_columns(index, ends):
+    frame = pd.DataFrame(ends, columns=["who", "whom"]).assign(calls=np.arange(78) % 5, kind="x")
+    assert links_of(cd.Graph(frame.set_index(index))) == KARATE
+
+
+@each_form
+@pytest.mark.filterwarnings("ignore:.*not taken for weights")
+@pytest.mark.parametrize(
+    ("names", "more"),
+    [
+        ("ab", {"start": np.arange(78) % 7, "end": np.arange(78) % 9}),
+        ("ab", {"x1": np.arange(78) / 7, "x2": np.arange(78) / 9}),
+        ("ab", {"source": "survey"}),
+        ("wv", {"weight": 2}),
+        (["time", "place"], {"weight": 2}),
+    ],
+)
+def test_later_columns_do_not_displace_the_ends(form, names, more):
+    assert links_of(form(pd.DataFrame(ENDS, columns=list(names)).assign(**more))) == KARATE
+
+
+def test_codes_that_look_like_fractions_are_names():
+    frame = pd.DataFrame({"first": ["250.1", "401.9"], "then": ["401.9", "272.4"]})
+    assert cd.Graph(frame).nodes == ("250.1", "401.9", "272.4")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[0, 1], [0, 0]],
+        [[1, 2], [2, 1]],
+        [[2, 1, 0], [1, 2, 3], [0, 3, 2]],
+        [[0, 2, 0], [0, 0, 3], [1, 0, 0]],
+    ],
+)
+def test_a_small_unnamed_matrix_that_makes_no_sense_as_edges(rows):
+    assert pairs_of(cd.Graph(pd.DataFrame(rows))) == pairs_of(cd.Graph(np.array(rows)))

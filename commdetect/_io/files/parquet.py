@@ -87,4 +87,4 @@ def _frame(data: bytes) -> Frame:
         names = [*index, *(name for name in names if name not in index)]
         columns: list[Column] = [_ArrowColumn(table[name].combine_chunks()) for name in names]
     labels = ["" if name == "__index_level_0__" and len(index) == 1 else name for name in names]
-    return Frame(list(labels), columns)
+    return Frame(list(labels), columns, levels=len(index))

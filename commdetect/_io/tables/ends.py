@@ -44,12 +44,23 @@ def end_columns(heading: Heading, width: int, request: Request) -> tuple[int, in
     )
     if source is None or target is None:
         usual = names and named_ends(names)
+        if usual and _are_measures(heading, *usual):
+            usual = (0, 1)
         usual = usual or ((0, 1) if request.names_ends else _by_content(heading, width, request))
         source = usual[0] if source is None else source
         target = usual[1] if target is None else target
     if source == target:
         raise ValueError(f"source and target are the same column. {ASK_ENDS}")
     return source, target
+
+
+def _are_measures(heading: Heading, one: int, other: int) -> bool:
+    """After two columns of nodes, start and end are times, and x1 and x2 are coordinates."""
+    assert heading.names is not None
+    if min(one, other) < 2 or folded(heading.names[one]) not in ("start", "x1", "v1"):
+        return False
+    numbers = all(is_number(cell) or _is_time(cell) for cell in heading.cells(one))
+    return numbers and _are_a_pair(heading, 0, 1)
 
 
 def node_table_fault(names: list[str]) -> ValueError:
@@ -84,11 +95,15 @@ def _by_names(heading: Heading, width: int, request: Request) -> tuple[int, int]
     unclear = ValueError(
         f"the columns {heading.names!r:.200} do not say which hold nodes. {ASK_ENDS}"
     )
+    if names[2:] == ["weight"] and names[0] in (*WEIGHT_NAMES, *_ABOUT_AN_EDGE):
+        return 0, 1
     start = 0
     while width - start > 2 and _is_preamble(heading, start, names[start]):
         start += 1
     if {"source", "target"} & set(names) - set(names[start : start + 2]):
-        raise unclear
+        if "target" in names or not _are_a_pair(heading, start, start + 1):
+            raise unclear
+        return start, start + 1  # the source of the data
     free = [at for at in range(start, width) if names[at] not in (*_ABOUT_AN_EDGE, *WEIGHT_NAMES)]
     if names[start] in KEY_NAMES and _are_distinct(heading, start):
         if describes_a_node(names[start + 1]):
@@ -173,6 +188,19 @@ def _share_names(heading: Heading, one: int, other: int | None = None) -> bool:
     other = one + 1 if other is None else other
     shared = set(heading.cells(one)) & set(heading.cells(other))
     return any(cell and not is_number(cell) for cell in shared)
+
+
+def kinship(one: list[str], other: list[str]) -> float:
+    """The share of their names that two columns have in common, or 0 if they hold no ends.
+
+    Ends seldom agree within a row, as small counts and flags do, and are no fractions.
+    """
+    names = {*one, *other} - {""}
+    loops = sum(map(str.__eq__, one, other))
+    fractions = any(is_number(name) and not is_count(name.lstrip("-")) for name in names)
+    if len(names) <= 2 or fractions or (10 * loops > len(one) and all(map(is_number, names))):
+        return 0.0
+    return len(names.intersection(one, other)) / len(names)
 
 
 def _are_numbers(heading: Heading, at: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import pairwise, starmap
 from numbers import Real
 from typing import Any
 
@@ -12,26 +13,31 @@ from ..._graph.convert.containers import with_values
 from ..._graph.convert.edges import Edges, Matrix, missing_attribute, weighed
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
-from ..._graph.convert.weights import folded
+from ..._graph.convert.weights import WEIGHT_NAMES, folded
 from ..names import as_text
 from ..numerals import is_count, is_number
 from .edge_weights import WeightColumn, unless_something_else
+from .ends import kinship
 from .frames import Column, Frame
 from .grid import column_order, entries_of, warn_of_order
-from .header import Heading, named_ends
+from .header import Heading, is_node_word, named_ends
 from .roles import check_roles, choose_roles
 from .rows import SAMPLE_ROWS, Row
 from .shape import looks_like_matrix, two_mode_fault
 from .warnings import fraction_among_ends
 
 _SAMPLE_CELLS = 10_000  # so that a wide frame is sampled as fast as a narrow one
+# Two columns of this many rows that share this much of their ids are ends, whatever follows them.
+_FEWEST_ROWS, _MANY_SHARED = 20, 1 / 3
 
 
 def from_frame(frame: Frame, request: Request) -> Edges | Matrix:
     distinct_names(frame.labels, "the column names")
     if not request.names_ends and _has_square_labels(frame, request):
         return _matrix(frame, request)
-    table = frame.with_index() if _index_holds_data(frame, request) else frame
+    table = frame.with_index() if _has_own_index(frame, request) else frame
+    if table.levels and not request.names_ends and not _index_holds_nodes(table):
+        table = frame = frame.without_levels() if frame.levels else frame
     if len(table.columns) < 2:
         raise ValueError(
             f"an edge needs a source and a target, but the only columns are {shown(frame.labels)}"
@@ -56,8 +62,11 @@ def _has_square_labels(frame: Frame, request: Request) -> bool:
         return False
     if None in cells:
         return True
-    is_matrix = small_square_is_matrix(np.array(cells, np.float64).reshape(n, n).T)
-    if is_matrix or (is_matrix is None and isinstance(cells[0], float)):  # ids would be integers
+    values = np.array(cells, np.float64).reshape(n, n).T
+    is_matrix = small_square_is_matrix(values)
+    if is_matrix is None:  # as edges, the ids would be floats, or a weight 0
+        is_matrix = isinstance(cells[0], float) or not values[:, 2].all()
+    if is_matrix or (n == 2 and (values.max() <= 1 or (values[0] == values[1, ::-1]).all())):
         return True
     raise ValueError(
         f"{n} rows of {n} numbers without column names may be a matrix or edges. Pass "
@@ -65,14 +74,42 @@ def _has_square_labels(frame: Frame, request: Request) -> bool:
     )
 
 
-def _index_holds_data(frame: Frame, request: Request) -> bool:
+def _has_own_index(frame: Frame, request: Request) -> bool:
     """An index of unnamed integers is what is left of the row numbers."""
     index = frame.index
     if index is None or (index.names == [None] and index.dtype.kind in "iu"):
         return False
     if request.names_ends:  # positions count the caller's own columns
         return any(name in index.names for name in (request.source, request.target) if name)
-    return not (named_ends(list(map(str, frame.labels))) and frame.height != len(frame.labels))
+    return True
+
+
+def _index_holds_nodes(table: Frame) -> bool:
+    """Whether the index has an end of each edge or the rows of a matrix, and is no mere tag."""
+    heading, first = _heading(table), table.levels
+    titles = list(map(str, table.labels))
+    own = titles[first:]
+    if len(own) < 2 or len(own) == table.height:
+        return True
+    if named_ends(own) or set(titles[:first]) <= set(own):
+        return False
+    if min(named_ends(titles) or [first]) < first and titles[0] != "level_0":
+        return True
+    if {folded(name) for name in own[:2]} & set(WEIGHT_NAMES):
+        return True
+    if all(map(is_node_word, own[:2])):
+        return False
+    cells = [heading.cells(at) for at in range(first + 2)]
+    numbers = [all(map(is_number, filter(None, column))) for column in cells]
+    repeats = [len(set(column)) < len(column) for column in cells]
+    rivals = [cells[at] for at in range(first) if repeats[at] or not numbers[at]]
+    rival = max(starmap(kinship, pairwise([*rivals, cells[first]])), default=0.0)
+    if table.pivoted and numbers[-1]:
+        return True
+    if (ours := kinship(*cells[first:])) or rival:
+        return rival > ours
+    # No names are shared, so the ends are two sets of nodes.
+    return numbers[-1] or any(repeats[at] and is_node_word(titles[at]) for at in range(first))
 
 
 def _heading(frame: Frame) -> Heading:
@@ -85,6 +122,11 @@ def _heading(frame: Frame) -> Heading:
 def _is_matrix(frame: Frame, heading: Heading, request: Request) -> bool:
     names, rows = heading.names, [row for row in heading.data if row.width]
     if not rows:
+        return False
+    if len(frame.columns) == 2 and isinstance(frame.columns[1].cells(1)[0], str):
+        return False  # codes such as 250.1
+    long = not frame.levels and frame.height > max(2 * len(frame.columns), _FEWEST_ROWS)
+    if long and kinship(heading.cells(0), heading.cells(1)) > _MANY_SHARED:
         return False
     if frame.pivoted and not (names and named_ends(names)):
         return all(not cell or is_number(cell) for row in rows for cell in row.cells[1:])
@@ -147,7 +189,8 @@ def _edges(frame: Frame, heading: Heading, request: Request) -> Edges:
     if request.names_weight and heading.names is not None:
         request.weight = _weight_position(frame, request.weight)
     roles = choose_roles(heading, len(frame.columns), request)
-    if roles.by_position and (fraction := fraction_among_ends(heading, roles.ends)):
+    is_text = all(isinstance(cell, str) for at in roles.ends for cell in frame.columns[at].cells(1))
+    if roles.by_position and not is_text and (fraction := fraction_among_ends(heading, roles.ends)):
         raise two_mode_fault(f"this table has numbers such as {fraction} where nodes should be")
     edges = _ends(frame, *(frame.columns[at] for at in roles.ends))
     check_roles(roles, heading, edges, request)

@@ -70,6 +70,7 @@ class Frame(NamedTuple):
     columns: list[Column]
     index: Any = None  # that of pandas
     pivoted: bool = False  # the column labels are themselves values, as in a crosstab
+    levels: int = 0  # how many of the first columns were the index
 
     @property
     def height(self) -> int:
@@ -90,7 +91,11 @@ class Frame(NamedTuple):
         names = ["" if name is None else name for name in self.index.names]
         if len(names) > 1:
             names = [name or f"level_{at}" for at, name in enumerate(names)]
-        return Frame([*names, *self.labels], [*levels, *self.columns], None, self.pivoted)
+        columns = [*levels, *self.columns]
+        return Frame([*names, *self.labels], columns, None, self.pivoted, len(levels))
+
+    def without_levels(self) -> "Frame":
+        return Frame(self.labels[self.levels :], self.columns[self.levels :], None, self.pivoted)
 
 
 def as_frame(table: Any, request: Request) -> Frame | None:
