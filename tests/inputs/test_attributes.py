@@ -32,16 +32,35 @@ def trees():
 TREES = {"kind": ("ash", "Zoë & <elm>", "007"), "age": (7, 8, 9), "height": (1.5, None, 2.0)}
 
 
-def test_attributes_of_objects_are_a_snapshot():
+def test_attributes_of_objects_are_read_once():
     network = trees()
     graph = cd.Graph(network)
     other = cd.Graph(igraph.Graph.from_networkx(network))
+    assert graph.attributes["age"] == (7, 8, 9)
     network.nodes["p"]["age"] = 99
     assert graph.attributes == TREES == cd.Graph(graph, weight=None).attributes
     assert other.attributes.items() >= TREES.items()
     with pytest.raises(TypeError):
         graph.attributes["age"] = ()
     assert cd.Graph([(0, 1)]).attributes == {}
+
+
+def test_attributes_of_networkx_are_not_touched_until_used():
+    class Watched(dict):
+        def __iter__(self):
+            seen.append(self)
+            return super().__iter__()
+
+    class Network(nx.Graph):
+        node_attr_dict_factory = Watched
+
+    seen = []
+    network = Network(trees())
+    seen.clear()
+    graph = cd.Graph(network)
+    cd.detect(graph)
+    assert not seen
+    assert graph.attributes == TREES
 
 
 @pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_gexf])

@@ -1,6 +1,7 @@
 """Arrays, lists, dictionaries and views; and the last check on any input."""
 
 import io
+import warnings
 from collections import Counter
 
 import igraph
@@ -103,14 +104,19 @@ def test_keys_are_not_weights(kind):
 @pytest.mark.parametrize(
     "convert", [nx.Graph, igraph.Graph.from_networkx, lambda g: g.edges(data=True)]
 )
-def test_edge_attributes_follow_the_rule_for_files(convert):
+def test_only_an_attribute_called_weight_is_taken_unasked(convert):
     def graph(key):
         return convert(nx.Graph([(0, 1, {key: 2.5}), (1, 2, {key: 4})]))
 
-    for key in ("Weight", "value", "w", "combined_score"):
-        assert pairs_of(cd.Graph(graph(key))) == {(0, 1): 2.5, (1, 2): 4}
-    with pytest.warns(UserWarning, match="attribute 'length' were not taken"):
-        assert pairs_of(cd.Graph(graph("length"))) == {(0, 1): 1, (1, 2): 1}
+    weighted, plain = {(0, 1): 2.5, (1, 2): 4}, {(0, 1): 1, (1, 2): 1}
+    for key in ("Weight", "weights", "edge_weight"):
+        assert pairs_of(cd.Graph(graph(key))) == weighted
+    for key in ("value", "w", "combined_score"):
+        with pytest.warns(UserWarning, match=f"attribute '{key}' were not taken"):
+            assert pairs_of(cd.Graph(graph(key))) == plain
+        assert pairs_of(cd.Graph(graph(key), weight=key)) == weighted
+    with warnings.catch_warnings(action="error"):
+        assert pairs_of(cd.Graph(graph("year"))) == plain
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

@@ -12,7 +12,7 @@ import numpy as np
 from ..attributes import by_attribute
 from .edges import Edges, weighed
 from .request import Request
-from .weights import choose_attribute, has_numbers, weighed_by_attribute
+from .weights import has_numbers, object_attribute, weighed_by_attribute
 
 
 def from_networkx(graph: Any, request: Request) -> Edges:
@@ -30,10 +30,8 @@ def from_networkx(graph: Any, request: Request) -> Edges:
     # An undirected graph lists each edge at both ends.
     once = np.ones(len(sources), dtype=bool) if graph.is_directed() else sources <= targets
     edges = Edges(nodes, sources[once], targets[once])
-    if any(map(itemgetter(1), graph.nodes(data=True))):
-        # Shallow copies, since the caller may go on to change the graph.
-        copies = list(map(dict, map(itemgetter(1), graph.nodes(data=True))))
-        request.attributes = partial(by_attribute, copies)
+    # The nodes' own dictionaries, which nobody looks into until an attribute is asked for.
+    request.attributes = partial(by_attribute, list(map(itemgetter(1), graph.nodes(data=True))))
     if request.binary:
         return edges
 
@@ -80,7 +78,7 @@ def from_igraph(graph: Any, request: Request) -> Edges:
     name = request.weight
     if name not in graph.es.attributes():
         known = graph.es.attributes()
-        name = choose_attribute(known, lambda key: has_numbers(graph.es[key]), request)
+        name = object_attribute(known, lambda key: has_numbers(graph.es[key]), request)
     if name is None:
         return edges
     # igraph fills in None for an edge that was given no value.

@@ -1,4 +1,4 @@
-"""Which column or edge attribute holds the weights: one rule for files and objects."""
+"""Which column or edge attribute holds the weights."""
 
 import re
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
@@ -63,6 +63,24 @@ def choose_attribute(
     return name
 
 
+def object_attribute(
+    known: Collection[Any], is_numeric: Callable[[Any], bool], request: Request
+) -> Any:
+    """As `choose_attribute`, for edges in memory, which carry all sorts of numbers.
+
+    Only a name that says "weight" is taken unasked, and only one that a file would take is
+    worth a warning.
+    """
+    if request.names_weight:
+        return weight_attribute(known, request)
+    likely = [key for key in known if folded(key) in WEIGHT_NAMES]
+    numeric = [key for key in likely if key == DEFAULT_WEIGHT or is_numeric(key)]
+    name = weight_attribute([key for key in numeric if DEFAULT_WEIGHT in folded(key)], request)
+    titles = [f"attribute {shown(key)}" for key in numeric]
+    note_weights(None if name is None else f"attribute {shown(name)}", titles, request)
+    return name
+
+
 def has_numbers(values: Any) -> bool:
     """Whether the first values that are given include a number. True and False are flags."""
     given = islice((value for value in values if value is not None), SAMPLED)
@@ -77,7 +95,7 @@ def weighed_by_attribute(
         return edges
     name: Hashable | None = request.weight
     if name not in attributes[0]:  # it nearly always is, which spares a pass over the edges
-        name = choose_attribute(
+        name = object_attribute(
             dict.fromkeys(chain.from_iterable(attributes)),
             lambda key: has_numbers(row.get(key) for row in attributes),
             request,
