@@ -130,9 +130,27 @@ def test_rounding_does_not_double_the_weights(dtype, kind):
     np.testing.assert_allclose(cd.Graph(kind(noisy)).adjacency.toarray(), exact, rtol=1e-5)
 
 
-def test_nan_is_no_link_even_without_weights():
+def test_nan_for_absent_cells_is_no_link_even_without_weights():
     with pytest.raises(ValueError, match="NaN stands for no edge"):
         cd.Graph(np.array([[0, np.nan], [np.nan, 0]]), weight=None)
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_array, pd.DataFrame])
+def test_nan_beside_zeros_is_a_link_of_unknown_weight(kind):
+    matrix = nx.to_numpy_array(KARATE)
+    matrix[0, 1] = matrix[1, 0] = np.nan
+    with pytest.warns(UserWarning, match="NaN was read as a link"):
+        assert pairs_of(cd.Graph(kind(matrix), weight=None)) == expected(KARATE, False)
+
+
+def test_one_heavy_pair_does_not_hide_direction():
+    matrix = np.array([[0, 1e6 + 0.5, 0, 0], [1e6 + 0.5, 0, 2, 0], [0, 0, 0, 3], [0, 0, 0, 0]])
+    assert pairs_of(cd.Graph(matrix)) == {(0, 1): 2e6 + 1, (1, 2): 2, (2, 3): 3}
+
+
+def test_a_list_of_all_pairs_is_what_it_says():
+    with warnings.catch_warnings(action="error"):
+        assert len(pairs_of(cd.Graph(list(nx.complete_graph(12).edges), weight=None))) == 66
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from .edges import DEFAULT_WEIGHT, Edges, Matrix, as_number, checked_weights
 # Mirror entries that differ by this share of the largest entry differ by rounding alone: it is
 # what a sum of some thousand terms loses in single precision.
 _ROUNDING = 1e-5
+_RUINED = 1e-3  # the same, as a share of the two entries themselves
 
 
 def from_rows(edges: Edges) -> Matrix:
@@ -39,13 +40,21 @@ def from_matrix(matrix: Any, binary: bool, names: Sequence[Hashable]) -> Stored:
         return graph._replace(unit=unit) if equal else graph
 
     rows = rows.astype(np.float64)
-    close = abs(rows - rows.T).max() <= _ROUNDING * rows.data.max()
-    rounded = close and bool((rows.data % 1).any())  # counts are exact
+    rounded = _differs_by_rounding(rows)
     edges = Edges(
         names, adjacency.rows(), adjacency.indices, rows.data / 2 if rounded else rows.data
     )
     graph = assemble(edges, binary)
     return graph._replace(loops=stored(names, graph.adjacency, loops, binary).loops)
+
+
+def _differs_by_rounding(rows: sparse.csr_array) -> bool:
+    """Cancellation may ruin a few small entries. Most would differ if one were just very large."""
+    gaps = abs(rows - rows.T)
+    if gaps.max() > _ROUNDING * rows.data.max() or not (rows.data % 1).any():  # counts are exact
+        return False
+    ruined = (gaps > _RUINED * (rows + rows.T)).nnz
+    return bool(10 * ruined <= rows.nnz)
 
 
 def _tidy(matrix: Any, names: Sequence[Hashable], binary: bool) -> sparse.csr_array:
@@ -54,7 +63,7 @@ def _tidy(matrix: Any, names: Sequence[Hashable], binary: bool) -> sparse.csr_ar
     if not sparse.issparse(matrix):
         dense = np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else np.asarray(matrix)
         advice = partial(_advice, entries="matrix")
-        values = _signless(dense.ravel(), binary)
+        values = _signless(dense.ravel(), binary, dense)
         flat = checked_weights(
             values, DEFAULT_WEIGHT, lambda at: (names[at // n], names[at % n]), advice
         )
@@ -75,17 +84,26 @@ def _tidy(matrix: Any, names: Sequence[Hashable], binary: bool) -> sparse.csr_ar
             ]
 
         advice = partial(_advice, entries="matrix.data")
-        data = checked_weights(_signless(rows.data, binary), DEFAULT_WEIGHT, ends, advice)
+        data = checked_weights(_signless(rows.data, binary, rows), DEFAULT_WEIGHT, ends, advice)
         rows = sparse.csr_array((data, rows.indices, rows.indptr), shape=(n, n), copy=True)
         rows.eliminate_zeros()
     return rows
 
 
-def _signless(values: np.ndarray, binary: bool) -> np.ndarray:
-    """Without weights any number but 0 is a link. NaN may mean either, so it stays an error."""
+def _signless(values: np.ndarray, binary: bool, matrix: Any) -> np.ndarray:
+    """Without weights any number but 0 is a link. NaN is one only if 0 stands for no edge."""
     if not binary or values.dtype.kind not in "ifc":
         return values
-    return np.where(np.isnan(values), np.float32("nan"), values != 0)
+    gaps = np.isnan(values)
+    if gaps.any() and not has_absent_pairs(matrix):
+        return np.where(gaps, np.float32("nan"), values != 0)
+    return values != 0
+
+
+def has_absent_pairs(matrix: Any) -> bool:
+    """Whether there is a zero off the diagonal."""
+    n, linked = matrix.shape[0], matrix != 0
+    return bool(linked.sum() - linked.diagonal().sum() < n * (n - 1))
 
 
 def _advice(value: Any, entries: str) -> str:

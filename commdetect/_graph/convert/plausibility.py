@@ -26,26 +26,23 @@ def check_table(graph: Stored, parsed: Edges | Matrix, request: Request) -> None
     if rows >= _MANY_ROWS and isinstance(parsed, Edges):
         cause = _degenerate(graph, parsed, request)
         request.warnings += [cause] if cause else []
-    if (
-        request.binary
-        and n >= _MANY_ROWS
-        and 2 * linked == n * (n - 1)
-        and not _is_positive(parsed)
-    ):
-        request.warnings.append(
-            "without its weights this graph links every pair of nodes, and has no communities: "
-            "keep the weights, or drop the weak ties first"
-        )
+    if request.binary and isinstance(parsed, Matrix):
+        _check_ignored_entries(parsed, n >= _MANY_ROWS and 2 * linked == n * (n - 1), request)
     if not isinstance(graph.nodes, range):
         _check_names(graph, request)
 
 
-def _is_positive(parsed: Edges | Matrix) -> bool:
+def _check_ignored_entries(matrix: Matrix, complete: bool, request: Request) -> None:
     """A full matrix of positive weights is plainly complete; one of correlations is less so."""
-    if not isinstance(parsed, Matrix):
-        return False
-    entries = parsed.entries.tocoo().data if sparse.issparse(parsed.entries) else parsed.entries
-    return not (entries < 0).any()
+    entries = matrix.entries
+    entries = entries.tocoo().data if sparse.issparse(entries) else entries
+    if complete and (entries < 0).any():
+        request.warnings.append(
+            "without its weights this graph links every pair of nodes, and has no communities: "
+            "keep the weights, or drop the weak ties first"
+        )
+    elif entries.dtype.kind == "f" and np.isnan(entries).any():
+        request.warnings.append("NaN was read as a link: put 0 in its place if it means no edge")
 
 
 def _degenerate(graph: Stored, edges: Edges, request: Request) -> str | None:

@@ -11,6 +11,7 @@ import numpy as np
 from ..._graph.convert.arrays import small_square_is_matrix
 from ..._graph.convert.containers import with_values
 from ..._graph.convert.edges import Edges, Matrix, missing_attribute, weighed
+from ..._graph.convert.matrices import has_absent_pairs
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import WEIGHT_NAMES, folded
@@ -171,6 +172,8 @@ def _matrix(frame: Frame, request: Request) -> Matrix:
 
 def _refuse_gaps(entries: np.ndarray, nodes: Any, request: Request) -> None:
     """Say what to do in the words of a frame, where those for an array would not work."""
+    if request.binary and entries.dtype.kind == "f" and has_absent_pairs(entries):
+        return
     faults = [(entries != entries, "is missing. If that means no edge, fill such cells with 0")]
     if entries.dtype.kind in "if" and not request.binary:
         faults.append((entries < 0, "is negative. To keep only the positive ties, set such to 0"))
