@@ -1,6 +1,7 @@
 """Arrays, lists, dictionaries and views; and the last check on any input."""
 
 import io
+import json
 import warnings
 from collections import Counter
 
@@ -193,3 +194,62 @@ def test_distances_get_a_hint_and_similarities_none(metric, n, dimensions):
     noise = rng.uniform(0.5, 1, (n, n))
     for matrix in (similar, 0.6 + 0.4 * same_side, (noise + noise.T) / 2, np.ones((n, n))):
         assert len(cd.Graph(matrix * (1 - np.eye(n)))) == n  # a warning would fail the test
+
+
+TABLE = nx.to_pandas_edgelist(KARATE, "a", "b")[["a", "b", "weight"]]
+
+
+@pytest.mark.parametrize("orient", ["dict", "list", "records"])
+def test_a_dictionary_of_columns_with_weights(orient):
+    table = TABLE.to_dict(orient)
+    assert pairs_of(cd.Graph(table)) == expected(KARATE)
+    assert pairs_of(cd.read(io.StringIO(json.dumps(table)))) == expected(KARATE)
+
+
+@pytest.mark.parametrize("orient", ["dict", "list"])
+def test_columns_without_telling_names_are_no_neighbours(orient):
+    table = TABLE[["a", "b"]].assign(year=1977, kind=2).to_dict(orient)
+    with pytest.raises(ValueError, match="source=0 and target=1 for columns"):
+        cd.Graph(table)
+    assert pairs_of(cd.Graph(table, source=0, target=1, weight=None)) == expected(KARATE, False)
+
+
+def test_the_columns_of_a_matrix_are_no_neighbours():
+    named = nx.relabel_nodes(KARATE, "p{}".format)
+    assert pairs_of(cd.Graph(nx.to_pandas_adjacency(named).to_dict("list"))) == expected(named)
+
+
+def test_lists_of_vertices_and_of_edges():
+    edges = list(map(list, KARATE.edges))
+    for document in ({"V": list(KARATE), "E": edges}, {"E": edges}):
+        with pytest.raises(ValueError, match="under 'E' look like edges"):
+            cd.Graph(document)
+    assert pairs_of(cd.Graph({"V": list(KARATE), "edges": edges})) == expected(KARATE, False)
+    assert pairs_of(cd.Graph({"a": [("b", 2), ("c", 3)], "b": []})) == {
+        ("a", "b"): 2,
+        ("a", "c"): 3,
+    }
+
+
+def test_the_rows_of_a_frame_with_their_index():
+    assert pairs_of(cd.Graph(TABLE[["a", "b"]].itertuples())) == expected(KARATE, False)
+    for rows in (TABLE.itertuples(), TABLE.set_index("a").itertuples()):
+        assert pairs_of(cd.Graph(rows)) == expected(KARATE)
+
+
+@pytest.mark.parametrize("text", ["a: [b, c]\nb: [a]\nc: [a]\n", "a: ['b', 'c']\nb: []\n"])
+def test_neighbours_in_brackets(text):
+    assert pairs_of(cd.read(io.StringIO(text))) == {("a", "b"): 1, ("a", "c"): 1}
+
+
+@pytest.mark.parametrize(
+    "text", ["0: (1, 2.5) (2, 1)\n1: (2, 3)\n", "a: b:2, c:3\nb: c:1\n", "a: b(2) c(3)\nb: c(1)\n"]
+)
+def test_neighbours_with_weights_do_not_become_names(text):
+    with pytest.raises(ValueError, match="a neighbour with its weight"):
+        cd.read(io.StringIO(text))
+
+
+def test_a_cell_that_lists_neighbours():
+    with pytest.warns(UserWarning, match="'b,c', so a list of neighbours"):
+        cd.read(io.StringIO('node,neighbors\na,"b,c"\nb,"a,c"\nc,"a,b"\n'))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sequence, Set
+from itertools import chain, islice
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,7 +12,7 @@ from .arrays import small_square_is_matrix
 from .edges import DEFAULT_WEIGHT, Edges, Matrix, weighed
 from .matrices import from_rows
 from .request import Request, shown
-from .weights import SAMPLED, weighed_by_attribute
+from .weights import SAMPLED, WEIGHT_NAMES, folded, weighed_by_attribute
 
 
 def from_iterable(items: Iterable[Any], request: Request) -> Edges | Matrix:
@@ -21,9 +22,21 @@ def from_iterable(items: Iterable[Any], request: Request) -> Edges | Matrix:
         return matrix
     if isinstance(items, list | tuple) and _are_two_columns(items):
         items = zip(*map(_as_list, items), strict=True)
-    edges = _from_edges(items, request)
+    edges = _from_edges(_without_row_numbers(items), request)
     _refuse_weighted_pairs(edges)
     return _in_name_order(edges) if isinstance(items, Set) else edges
+
+
+def _without_row_numbers(items: Iterable[Any]) -> Iterable[Any]:
+    """`frame.itertuples()` starts each row with its index, which may only number the rows."""
+    rest = iter(items)
+    first = list(islice(rest, 1))
+    fields = getattr(first[0], "_fields", ()) if first else ()
+    if len(fields) < 3 or fields[0] != "Index" or folded(fields[2]) in WEIGHT_NAMES:
+        return chain(first, rest)
+    rows = [*first, *rest]
+    numbered = len({row[0] for row in rows if isinstance(row[0], Integral)}) == len(rows)
+    return [row[1:] for row in rows] if numbered else rows
 
 
 def _is_row(item: Any) -> bool:
@@ -39,7 +52,8 @@ def _are_two_columns(items: Sequence[Any]) -> bool:
     """The sources and the targets, as from `matrix.nonzero()`: two rows too long to be edges."""
     if len(items) != 2 or not all(map(_is_row, items)) or not 4 < len(items[0]) == len(items[1]):
         return False
-    return all(isinstance(cell, Integral) for side in items for cell in side[:SAMPLED])
+    kinds = Integral | str if hasattr(items[0], "dtype") else Integral  # rows of text have columns
+    return all(isinstance(cell, kinds) for side in items for cell in side[:SAMPLED])
 
 
 def _from_edges(items: Iterable[Any], request: Request) -> Edges:
@@ -159,6 +173,7 @@ def from_mapping(mapping: Mapping[Any, Any], request: Request) -> Edges | Matrix
         return _from_pairs(mapping, request)
     if mapping and _are_weighted_pairs(mapping.items()) and not _has_tuple_neighbours(mapping):
         return _from_pairs(mapping, request)  # with a dictionary of attributes for each
+    _refuse_lists_of_edges(mapping)
     places = {node: at for at, node in enumerate(mapping)}
     sources, targets, values = [], [], []
     for source, (node, neighbours) in enumerate(mapping.items()):
@@ -175,6 +190,20 @@ def from_mapping(mapping: Mapping[Any, Any], request: Request) -> Edges | Matrix
     else:
         edges = with_values(edges, values, request)
     return from_rows(edges)
+
+
+def _refuse_lists_of_edges(mapping: Mapping[Any, Any]) -> None:
+    """In {"V": [0, 1], "E": [[0, 1]]} the pairs are edges, and no neighbours with weights."""
+    rows = {key: row for key, row in mapping.items() if _is_row(row) and len(row)}
+    paired = [key for key, row in rows.items() if isinstance(key, str) and _is_row(row[0])]
+    if len(paired) != 1 or any(isinstance(key, tuple) for key in mapping):
+        return
+    firsts = [pair[0] for pair in rows[paired[0]] if _is_row(pair) and len(pair)]
+    if len(rows) > 1 or len(set(map(repr, firsts))) < len(firsts):
+        raise ValueError(
+            f"the lists under {shown(paired[0])} look like edges, and not like the neighbours of "
+            "a node: pass them alone, or call them 'edges'"
+        )
 
 
 def _without_zeros(edges: Edges, values: list[Any], request: Request) -> Edges:

@@ -1,5 +1,6 @@
 """The last check on any input: does the graph look like one that somebody meant?"""
 
+import re
 from numbers import Integral
 
 import numpy as np
@@ -70,6 +71,11 @@ def _check_names(graph: Stored, request: Request) -> None:
             f"a node is named {shown(joined[0])}, so an arrow or a colon was read as part of a "
             "name: part the two ends by a comma or a tab alone"
         )
+    if listing := _list_of_nodes(first, graph):
+        request.warnings.append(
+            f"a node is named {shown(listing)}, so a list of neighbours may have been read as one "
+            "name: give each edge a row of its own"
+        )
     kinds = set(map(type, graph.nodes))
     if str in kinds and any(issubclass(kind, Integral) for kind in kinds):
         texts = {node for node in graph.nodes if isinstance(node, str)}
@@ -83,6 +89,21 @@ def _check_names(graph: Stored, request: Request) -> None:
         isinstance(node, float | np.floating) and node != node for node in graph.nodes
     ):
         raise ValueError("an edge has NaN for a node: fill it in or drop the edge")
+
+
+def _list_of_nodes(names: list[str], graph: Stored) -> str | None:
+    """One of several names that consist of others, and have a single neighbour as a cell has."""
+    parts = {name: re.split(r" *[,;|] *", name.strip("[]").replace("'", "")) for name in names}
+    lists = [name for name in names if len(parts[name]) > 1]
+    if len(lists) < 2:
+        return None
+    known, degrees = set(map(str, graph.nodes)), graph.adjacency.degrees()
+    lists = [
+        name
+        for name in lists
+        if len(known.intersection(parts[name])) > 1 and degrees[graph.nodes.index(name)] == 1
+    ]
+    return lists[0] if len(lists) > 1 else None
 
 
 def check_graph(graph: Stored, request: Request) -> None:

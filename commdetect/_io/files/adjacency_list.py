@@ -6,6 +6,7 @@ from array import array
 import numpy as np
 
 from ..._graph.convert.edges import Edges, Matrix
+from ..._graph.convert.matrices import from_rows
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import folded, note_weights
 from ..faults import fault
@@ -14,6 +15,8 @@ from ..tables.header import is_node_word
 from ..tables.rows import SPACES, Row, rows
 
 _COLON = re.compile(rb"(?m)^([^:#\n]*+):(?:[ \t]++|$)")
+_BRACKETED = re.compile(rb"(?m)^([^:#\n]*+:[ \t]++)\[([^\[\]\n]*+)\][ \t]*+,?$")
+_WEIGHTED = re.compile(r"[(\[][^)\]]*|.*\w(?:[:=] ?[\d.]+|\([\d.]+\))")
 _PLAIN_LINE = re.compile(rb"(?m)^[ \t]*+[^#%\s].*")
 _NEIGHBOURS = re.compile(r"(?:neighbou?r|friend|target|link|connection|adjacen[tc]|to)\w{0,6}")
 _SAMPLED_BYTES = 1 << 16
@@ -28,10 +31,10 @@ def has_colons(head: bytes) -> bool:
 
 
 def read_adjacency_list(text: bytes, request: Request) -> Matrix:
-    from ..._graph.convert.matrices import from_rows
-
     request.refuse_named_weight()
     colons = has_colons(text[:_SAMPLED_BYTES])
+    if colons:
+        text = _BRACKETED.sub(rb"\1\2", text)
     delimiter = request.delimiter or _delimiter(text[:_SAMPLED_BYTES], colons)
     if delimiter == SPACES and b'"' not in text:
         text = text.replace("\u00a0".encode(), b" ")  # as pasted from a page
@@ -39,6 +42,7 @@ def read_adjacency_list(text: bytes, request: Request) -> Matrix:
         text = _COLON.sub(rb'"\1"' + delimiter.encode().replace(b"\\", b"\\\\"), text)
     places: dict[str, int] = {}
     sources, targets = array("i"), array("i")
+    weighted = None
     for count, row in enumerate(_lists(text, delimiter)):
         node, *others = row.cells
         if count == 0 and _is_header(row):
@@ -52,12 +56,21 @@ def read_adjacency_list(text: bytes, request: Request) -> Matrix:
                 f"{shown(others[-1])} is no node. For a list with attributes, pass "
                 "networkx.read_multiline_adjlist(path) or networkx.read_edgelist(path).",
             )
+        if colons and others and _WEIGHTED.fullmatch(others[0]) and not _WEIGHTED.fullmatch(node):
+            weighted = weighted or others[0]
+        if colons:
+            others = [cell[1:-1] if re.fullmatch("'.+'", cell) else cell for cell in others]
         source = places.setdefault(node, len(places))
         for other in filter(None, others):
             sources.append(source)
             targets.append(places.setdefault(other, len(places)))
     if not places:
         raise fault(1, "the file is empty, apart from comments and empty rows")
+    if weighted and not set(sources).intersection(targets):
+        raise ValueError(
+            f"{shown(weighted)} looks like a neighbour with its weight, which these lists cannot "
+            "hold: write each edge on a line of its own, as source, target and weight"
+        )
     nodes, positions = settled(list(places), request)
     warn_of_slips(nodes, request)
     note_weights(None, [], request)

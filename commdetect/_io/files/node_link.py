@@ -10,12 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ..._graph.convert import containers
 from ..._graph.convert.edges import Edges, Matrix
+from ..._graph.convert.matrices import from_rows
 from ..._graph.convert.request import Request, shown
 from ..faults import fault
 from ..limits import MOST_DEPTH, ensure_shallow
 from ..names import as_text, settled
 from ..tables.ends import column_of
+from ..tables.frame_graph import from_frame
+from ..tables.frames import Frame, as_frame
 from ..tables.header import named_ends
 from .records import Records
 
@@ -42,10 +46,21 @@ def read_json(text: bytes, request: Request) -> Edges | Matrix:
         document = document["data"]
     if isinstance(document, list) and any(isinstance(item, dict) for item in document):
         flat = all(isinstance(item, dict) and "data" in item for item in document)
+        if not flat and (frame := _unnamed_records(document, request)):
+            return from_frame(frame, request)
         document = {"elements" if flat else "edges": document}
     if isinstance(document, dict) and is_document(document):
         return from_document(document, request, len(text))
     return _from_containers(document, request)
+
+
+def _unnamed_records(rows: list[Any], request: Request) -> Frame | None:
+    """Rows with a weight, whose keys do not say which hold the ends, are a table like any other."""
+    if request.names_ends or not isinstance(rows[0], dict) or named_ends(list(_flat(rows[0]))):
+        return None
+    weighted = len(rows[0]) == 3 and "weight" in map(str.lower, rows[0])
+    alike = all(isinstance(row, dict) and row.keys() == rows[0].keys() for row in rows)
+    return as_frame(rows, request) if weighted and alike else None
 
 
 def _parsed(text: bytes) -> Any:
@@ -96,11 +111,7 @@ def from_document(document: Mapping[Any, Any], request: Request, size: int = 0) 
     key = _add_nodes(nodes, records)
     _add_edges(edges, records, key, request)
     parsed = records.edges(request, None)
-    if mutual:
-        from ..._graph.convert.matrices import from_rows
-
-        return from_rows(parsed)
-    return parsed
+    return from_rows(parsed) if mutual else parsed
 
 
 def _lists(document: Mapping[Any, Any]) -> tuple[list[Any], list[Any], bool]:
@@ -247,11 +258,6 @@ def _by_id_or_position(
 
 def _from_containers(document: Any, request: Request) -> Edges | Matrix:
     """A list of edges, a matrix, a table by columns, or each node with its neighbours."""
-    from ..._graph.convert import containers
-    from ..._graph.convert.matrices import from_rows
-    from ..tables.frame_graph import from_frame
-    from ..tables.frames import as_frame
-
     try:
         if isinstance(document, dict) and (frame := as_frame(document, request)):
             return from_frame(frame, request)

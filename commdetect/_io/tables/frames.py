@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._graph.convert.arrays import numbered
 from ..._graph.convert.request import Request, shown
-from ..._graph.convert.weights import SAMPLED
+from ..._graph.convert.weights import SAMPLED, folded
 from .header import named_ends
 
 _LONG_COLUMN = 10  # two or three nodes with this many neighbours each would be an odd graph
@@ -119,32 +119,43 @@ def as_frame(table: Any, request: Request) -> Frame | None:
 
 def _from_dictionary(table: Mapping[Any, Any], request: Request) -> Frame | None:
     """Lists of one length are columns, or the neighbours of nodes, which would name each other."""
-    if request.names_ends:
-        return from_columns(table)
-    if not 2 <= len(table) <= SAMPLED or not all(isinstance(key, str) for key in table):
+    if not request.names_ends and (len(table) < 2 or not all(isinstance(k, str) for k in table)):
         return None
     if {"columns", "data"} <= table.keys() <= {"columns", "data", "index"}:  # orient="split"
         return _from_split(table)
-    if named_ends(list(table)) and all(isinstance(rows, Mapping) for rows in table.values()):
-        index = next(iter(table.values())).keys()  # to_dict() and to_json() key each cell by it
-        if all(rows.keys() == index for rows in table.values()) and not index & table.keys():
-            table = {name: [rows[at] for at in index] for name, rows in table.items()}
-    frame = from_columns(table)
-    if frame is None:
-        return None
-    cells = [cell for column in frame.columns for cell in column.cells(SAMPLED)]
-    mentioned = {cell for cell in cells if isinstance(cell, str)} & table.keys()
-    if 2 * len(mentioned) >= len(table) or any(isinstance(cell, dict | list) for cell in cells):
-        return None
-    if named_ends(list(table)):
+    names = list(map(str, table))
+    titled = request.names_ends or named_ends(names[:SAMPLED]) or "weight" in map(folded, names)
+    keyed = _without_index(table, bool(titled))
+    frame = from_columns(keyed or table)
+    if frame is None or request.names_ends:
         return frame
-    if not mentioned and len(table) <= 3 and frame.height >= _LONG_COLUMN:
+    columns = [column.cells(SAMPLED) for column in frame.columns]
+    cells = [cell for column in columns for cell in column]
+    mentioned = {str(cell) for cell in cells if isinstance(cell, str | int)} & table.keys()
+    if 2 * len(mentioned) >= len(table) or not all(isinstance(cell, Hashable) for cell in cells):
+        return None
+    repeats = any(len(set(column)) < len(column) for column in columns)  # as neighbours would not
+    if titled or (repeats and len(table) == frame.height > 3 and not mentioned):
+        return frame
+    if not mentioned and (keyed or repeats or (len(table) <= 3 and frame.height >= _LONG_COLUMN)):
         raise ValueError(
             f"the lists under {shown(list(table))} may be columns of edges, or the neighbours of "
             "those nodes. Pass source=0 and target=1 for columns, or networkx.Graph(lists) for "
             "neighbours."
         )
     return None
+
+
+def _without_index(table: Mapping[Any, Any], titled: bool) -> dict[Any, list[Any]] | None:
+    """to_dict() and to_json() of pandas key each cell by its row."""
+    if not table or not all(isinstance(rows, Mapping) for rows in table.values()):
+        return None
+    index = next(iter(table.values())).keys()
+    if index & table.keys() or any(rows.keys() != index for rows in table.values()):
+        return None
+    if not (titled or all(str(row).isdigit() for row in index)):
+        return None
+    return {name: [rows[at] for at in index] for name, rows in table.items()}
 
 
 def _from_split(table: Mapping[str, Any]) -> Frame | None:
