@@ -362,3 +362,41 @@ def test_codes_that_look_like_fractions_are_names():
 )
 def test_a_small_unnamed_matrix_that_makes_no_sense_as_edges(rows):
     assert pairs_of(cd.Graph(pd.DataFrame(rows))) == pairs_of(cd.Graph(np.array(rows)))
+
+
+@pytest.mark.parametrize("write", ["to_csv", "to_excel"])
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame(ENDS),
+        pd.DataFrame(ENDS + 1),
+        pd.DataFrame(ENDS + 100),
+        pd.DataFrame(ENDS[:0:-1]),
+        pd.DataFrame({0: ENDS[1:, 0], 1: ENDS[1:, 1], 2: np.arange(77) % 3 + 0.5}),
+    ],
+    ids=["edge repeated", "from 1", "from 100", "unsorted", "fractions"],
+)
+def test_column_numbers_over_integer_ids(frame, write):
+    getattr(frame, write)(file := io.BytesIO(), index=False)
+    with pytest.warns(UserWarning, match="was read as an edge: pass header=True"):
+        cd.read(io.BytesIO(file.getvalue()))
+    assert pairs_of(cd.read(io.BytesIO(file.getvalue()), header=True)) == pairs_of(cd.Graph(frame))
+
+
+@pytest.mark.parametrize("ends", [ENDS, np.array(nx.path_graph(30).edges)])
+def test_a_first_edge_from_0_to_1_is_no_header(ends):
+    text = pd.DataFrame(ends).to_csv(index=False, header=False)
+    with warnings.catch_warnings(action="error"):
+        assert pairs_of(cd.read(io.StringIO(text))) == pairs_of(cd.Graph(ends))
+
+
+@each_form
+def test_weights_added_to_unnamed_columns(form):
+    frame = pd.DataFrame(ENDS, columns=["0", "1"]).assign(weight=2.5)
+    assert pairs_of(form(frame)) == dict.fromkeys(pairs_of(cd.Graph(ENDS)), 2.5)
+
+
+def test_a_node_table_whose_header_does_not_say_so():
+    table = pd.DataFrame({"title": [f"p{at}" for at in range(30)], "side": list("xy") * 15})
+    with pytest.warns(UserWarning, match="may be a node table"):
+        cd.read(io.StringIO(table.to_csv()))

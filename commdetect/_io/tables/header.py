@@ -189,6 +189,8 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
         return False
     if table.delimiter != SPACES and below and counts_columns(cells):
         return not is_number(cells[0]) or _is_no_edge(cells, below)
+    if cells[:2] == ["0", "1"] and "weight" in cells:  # added to an unnamed frame
+        return _is_text_over_numbers("weight", cells.index("weight"), below)
     if any(map(is_number, cells)) or cells[-1].startswith("{"):
         return False
     ends = named_ends(cells)

@@ -17,6 +17,8 @@ from .header import KEY_NAMES, Heading, is_node_word, named_ends
 from .shape import are_flags, two_mode_fault
 from .warnings import warn_of_triples
 
+_FEWEST_NODES = 20  # in a smaller table, no source may come twice by chance
+
 
 class Roles(NamedTuple):
     ends: tuple[int, int]
@@ -47,15 +49,18 @@ def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) 
         return
     if len(edges.nodes) <= 2 and are_flags([row.cells[roles.ends[0] :] for row in heading.data]):
         raise two_mode_fault(f"this table of {rows:,} rows holds only 0 and 1")
-    if not names or folded(names[roles.ends[0]]) not in KEY_NAMES or rows > len(edges.nodes):
+    if not names or rows > len(edges.nodes):
         return
     listed = np.bincount(edges.sources, minlength=len(edges.nodes))
     if listed.max() > 1:
         return
     # Each row has an id of its own. In a tree, the second column names the parents.
-    if not listed[edges.targets].any() and len(names) > 2 and roles.weights is None:
+    is_key, apart = folded(names[roles.ends[0]]) in KEY_NAMES, not listed[edges.targets].any()
+    classes = apart and roles.weights is None and len(names) > 2
+    if is_key and classes:
         raise node_table_fault(names)
-    if not is_node_word(names[roles.ends[1]]):
+    suspect = is_key or (classes and 2 * rows > len(edges.nodes) > _FEWEST_NODES)
+    if suspect and not is_node_word(names[roles.ends[1]]):
         request.warnings.append(
             f"no id in {column_title(names, roles.ends[0])} comes twice, so this may be a node "
             "table, which goes in node_table=. If it lists edges, pass source= and target="

@@ -7,10 +7,11 @@ import numpy as np
 from ..._graph.convert.request import Request, shown
 from ..numerals import is_number
 from .columns import Columns
-from .header import Heading, recurs
-from .rows import Body, Row, Table
+from .header import Heading, counts_columns, recurs
+from .rows import SPACES, Body, Row, Table
 
 _DECLARED_EDGES = re.compile(rb"^#[^\n]*?\bEdges:?[ \t]+(\d{1,18})\s*$", re.MULTILINE)
+_ENOUGH_ROWS = 10  # to show what the rows of a table are like
 
 
 def fraction_among_ends(heading: Heading, ends: tuple[int, int]) -> str | None:
@@ -47,6 +48,8 @@ def warn_of_triples(data: list[Row], request: Request) -> None:
 def warn_of_first_row(table: Table, data: list[Row], request: Request) -> None:
     """An edge between two names that occur nowhere else, in a table of many, may be a header."""
     first, *below = data
+    if request.header is None and table.delimiter != SPACES and counts_columns(first.cells):
+        request.warnings += [_as_edge(first)] if _stands_apart(table, first, below) else []
     if request.header is not None or any(map(is_number, first.cells)) or len(first.cells) < 2:
         return
     names = [cell for row in below for cell in row.cells[:2]]
@@ -55,10 +58,31 @@ def warn_of_first_row(table: Table, data: list[Row], request: Request) -> None:
     if alone or (
         well_linked and not any(recurs(table, name, below[0]) for name in first.cells[:2])
     ):
-        request.warnings.append(
-            f"line {first.line}, {shown(first.cells[:2])}, was read as an edge: pass header=True "
-            "if it names the columns, or header=False"
-        )
+        request.warnings.append(_as_edge(first))
+
+
+def _as_edge(row: Row) -> str:
+    return (
+        f"line {row.line}, {shown(row.cells[:2])}, was read as an edge: pass header=True if it "
+        "names the columns, or header=False"
+    )
+
+
+def _stands_apart(table: Table, first: Row, below: list[Row]) -> bool:
+    """Whether "0,1" fits the rows below so badly that it may be what pandas calls the columns.
+
+    A list that does start with this edge has it once, and goes on from 0, 1 or 2.
+    """
+    pairs = [tuple(row.cells[:2]) for row in below]
+    if len(pairs) < _ENOUGH_ROWS:
+        return False
+    if ("0", "1") in pairs and len(set(pairs)) == len(pairs):
+        return True
+    if first.width > 2 and all("." in row.cells[-1] for row in below):
+        return True
+    well_linked = len(pairs) >= 1.5 * len({name for pair in pairs for name in pair})
+    goes_on = not {"0", "1", "2"}.isdisjoint(pairs[0])
+    return not goes_on or (well_linked and not recurs(table, "0", below[0]))
 
 
 def check_against_header(columns: Columns, body: Body, names: list[str], request: Request) -> None:
