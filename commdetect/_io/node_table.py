@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import takewhile
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def joined(contents: Contents, table: Any) -> Contents:
     with faults_named(title):
         columns, is_text = _from_file(table, contents) if is_file else _from_frame(table)
         key, places = _key_column(columns, contents, title)
-        cells = list(contents.stored.nodes) if key is None else columns[key]
+        cells = [] if key is None else columns[key]
         added = _added_nodes(cells, places, contents.stored.nodes, is_text)
     if added and folded(added[-1]) in ("total", "totals", "sum", "grandtotal"):
         warn(f"{title}: {shown(added[-1])} was added as a node: delete its row if it holds sums")
@@ -141,29 +142,41 @@ def _key_column(
     names = list(columns)
     first = [name for name in names if not is_numbering(str(name))][:1]
     keyed = [name for key in (*KEY_NAMES, "label") for name in names if folded(name) == key]
-    tried: list[tuple[Hashable, list[int | None]]] = []
-    for name in dict.fromkeys([*keyed, *first, *names[:1]]):
-        tried.append((name, list(map(finder.place, columns[name]))))
-        if by_id:
-            tried.append((name, [by_id.get(tidied(as_text(cell))) for cell in columns[name]]))
-    if not tried:
+    if not names:
         raise ValueError("the node table has no columns")
-    key, found = max(tried, key=lambda trial: len(set(trial[1]) - {None}))
-    matched = len(set(found) - {None})
+
+    def best(candidates: list[Hashable]) -> tuple[int, Hashable, list[int | None]]:
+        tried = []
+        for name in candidates:
+            tried.append((name, list(map(finder.place, columns[name]))))
+            if by_id:
+                tried.append((name, [by_id.get(tidied(as_text(cell))) for cell in columns[name]]))
+        scored = ((len(set(found) - {None}), name, found) for name, found in tried)
+        return max(scored, key=itemgetter(0))
+
+    matched, key, found = best(list(dict.fromkeys([*keyed, *first, *names[:1]])))
+    is_named, whole = folded(key) in KEY_NAMES, min(len(nodes), len(found))
+    if matched < whole and not is_named and (other := best(names))[0] == whole:
+        matched, key, found = other
     # The nodes of a matrix have no names, so a table of the same length is in their order.
-    if matched < len(nodes) == len(found) and nodes == range(len(nodes)):
-        if matched and folded(key) in KEY_NAMES:
+    counted = nodes == range(len(nodes)) or (not is_named and _only_count(nodes))
+    if matched < len(nodes) == len(found) and counted:
+        if matched and (is_named or len(set(map(as_text, columns[key]))) == len(found)):
             warn(
-                f"{title}: column {shown(key)} does not hold the nodes 0 to {len(nodes) - 1}, so "
-                "the rows were taken in node order"
+                f"{title}: column {shown(key)} does not hold all the nodes, so the rows were "
+                "taken in node order, from the lowest"
             )
-        return None, np.arange(len(nodes))
+        return None, np.argsort(np.array(nodes))
     if not matched and len(nodes):
         raise ValueError(
             f"no column names a node of the graph, which has e.g. {shown(nodes[0])}. Put the "
             "nodes in the first column, or in one called 'id'."
         )
     return key, np.array([-1 if at is None else at for at in found], np.int64)
+
+
+def _only_count(nodes: Sequence[Hashable]) -> bool:
+    return any(set(nodes) == set(range(start, len(nodes) + start)) for start in (0, 1))
 
 
 def _added_nodes(
@@ -174,9 +187,11 @@ def _added_nodes(
     added: Sequence[Any] = [cells[at] for at in new]
     if any(not as_text(cell) for cell in added):
         raise ValueError("a row has no node: fill it in, or delete the row")
-    if is_text:
-        added = list(map(tidied, added))
-        added = typed(added) if all(type(node) is int for node in nodes) else added
+    texts = [tidied(as_text(cell)) for cell in added]
+    if all(type(node) is int for node in nodes) and (numbers := typed(texts)) is not texts:
+        added = numbers
+    elif is_text:
+        added = texts
     distinct_names(
         [*added, *(nodes[at] for at in places[places >= 0])], "the nodes of a node table"
     )

@@ -189,3 +189,29 @@ def test_a_networkx_graph_loads_no_library_of_tables():
         "print({'pandas', 'narwhals', 'pyarrow', 'commdetect._io.files'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"kind": list("zyx"), "key": [3, 2, 1]},
+        {"floor": [1, 1, 2], "person": [3, 2, 1], "kind": list("zyx")},
+    ],
+)
+def test_the_nodes_may_be_in_any_column(columns):
+    graph = cd.Graph([(1, 2), (2, 3)], node_table=pd.DataFrame(columns))
+    assert (graph.nodes, graph.attributes["kind"]) == ((1, 2, 3), tuple("xyz"))
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_rows_without_ids_follow_nodes_that_only_count(start):
+    network = nx.Graph([(start + 1, start), (start + 1, start + 2)])
+    graph = cd.Graph(network, node_table=pd.DataFrame({"age": [2, 2, 30], "kind": list("xyz")}))
+    assert graph.nodes == tuple(network)
+    assert graph.attributes == {"age": (2, 2, 30), "kind": tuple("yxz")}
+
+
+@pytest.mark.parametrize("kind", [str, float])
+def test_an_added_node_has_the_type_of_the_others(kind):
+    graph = cd.Graph([(1, 2), (2, 3)], node_table=NODES.astype({"Id": kind}))
+    assert list(map(repr, graph.nodes)) == list("1234")
