@@ -79,6 +79,11 @@ def _contents(graph: Any, request: Request) -> Contents:
     return contents_of(build(_parsed(graph, request), request), request)
 
 
+def _are_neighbours(row: Any) -> bool:
+    """A list that cannot be an edge, as `groupby(u)[v].apply(list)` gives."""
+    return isinstance(row, list | set | np.ndarray) and len(row) not in (2, 3)
+
+
 def _parsed(graph: Any, request: Request) -> Edges | Matrix:
     if _is(graph, "igraph", "Matrix"):
         graph = np.array(graph.data).reshape(graph.shape)
@@ -97,6 +102,9 @@ def _parsed(graph: Any, request: Request) -> Edges | Matrix:
         return from_array(np.asarray(graph), request)
     if type(graph).__module__.startswith("networkx") and "Edge" in type(graph).__name__:
         return containers.from_iterable(objects.without_keys(graph), request)
+    if _is(graph, "pandas", "Series") and any(_are_neighbours(row) for row in graph):
+        objects.distinct_names(graph.index.tolist(), "the labels of the index")
+        graph = graph.to_dict()
     if isinstance(graph, Mapping):
         from .files.node_link import from_document, is_document
 

@@ -195,10 +195,10 @@ OBJECTS = [
     ),
     (pd.DataFrame(SIGNED, list("abc"), list("abc")), "frame", "frame.clip(lower=0)", PLAIN),
     (
-        pd.DataFrame([[0, 1, 0], [0, 0, 2], [0, 0, 0]]),
+        pd.DataFrame([[0, 1, 0], [0, 0, 2], [0, 0, 5]]),
         "frame",
         "frame.to_numpy()",
-        {(0, 1): 1, (1, 2): 2},
+        {(0, 1): 1, (1, 2): 2, (2, 2): 5},
     ),
     (numpy.array([[0, 1, 1], [1, 2, 1]] * 2), "array", "array.tolist()", {(0, 1): 2, (1, 2): 2}),
     (
@@ -261,7 +261,7 @@ def test_code_that_mends_an_object(thing, name, code, expected):
         ),
         ([("a", "b", "x"), ("b", "c", "y")], "weight=None", {"weight": None}, PLAIN),
         (list(networkx.MultiGraph(list(PLAIN)).edges), "weight=None", {"weight": None}, PLAIN),
-        (networkx.Graph([("a", "b", {"km": 1}), ("b", "c")]), "weight=", {"weight": "km"}, PLAIN),
+        (networkx.Graph([("a", "b", {"w": 1}), ("b", "c")]), "weight=", {"weight": "w"}, PLAIN),
     ],
 )
 def test_options_that_an_object_calls_for(thing, advice, options, expected):

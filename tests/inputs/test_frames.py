@@ -400,3 +400,15 @@ def test_a_node_table_whose_header_does_not_say_so():
     table = pd.DataFrame({"title": [f"p{at}" for at in range(30)], "side": list("xy") * 15})
     with pytest.warns(UserWarning, match="may be a node table"):
         cd.read(io.StringIO(table.to_csv()))
+
+
+def test_a_series_of_neighbours():
+    frame = pd.DataFrame(ENDS, columns=["who", "whom"])
+    assert links_of(cd.Graph(frame.groupby("who")["whom"].apply(list))) == KARATE
+    assert links_of(cd.Graph(pd.Series(ENDS.tolist()))) == KARATE
+
+
+def test_a_tree_of_names_is_no_node_table():
+    with warnings.catch_warnings(action="error"):
+        graph = cd.Graph(pd.DataFrame({"name": list("abc"), "mentor": list("bdd")}))
+    assert pairs_of(graph) == {("a", "b"): 1, ("b", "d"): 1, ("c", "d"): 1}

@@ -59,7 +59,8 @@ def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) 
     classes = apart and roles.weights is None and len(names) > 2
     if is_key and classes:
         raise node_table_fault(names)
-    suspect = is_key or (classes and 2 * rows > len(edges.nodes) > _FEWEST_NODES)
+    tree = not apart and isinstance(edges.nodes[0], str)  # numbers would recur by chance too
+    suspect = (is_key and not tree) or (classes and 2 * rows > len(edges.nodes) > _FEWEST_NODES)
     if suspect and not is_node_word(names[roles.ends[1]]):
         request.warnings.append(
             f"no id in {column_title(names, roles.ends[0])} comes twice, so this may be a node "
