@@ -253,3 +253,8 @@ def test_neighbours_with_weights_do_not_become_names(text):
 def test_a_cell_that_lists_neighbours():
     with pytest.warns(UserWarning, match="'b,c', so a list of neighbours"):
         cd.read(io.StringIO('node,neighbors\na,"b,c"\nb,"a,c"\nc,"a,b"\n'))
+
+
+def test_a_hard_space_after_the_colon():
+    text = "a: b, c\nb:\u00a0a\nc: a\n"
+    assert pairs_of(cd.read(io.StringIO(text))) == {("a", "b"): 1, ("a", "c"): 1}

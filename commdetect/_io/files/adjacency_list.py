@@ -14,17 +14,18 @@ from ..names import settled, warn_of_slips
 from ..tables.header import is_node_word
 from ..tables.rows import SPACES, Row, rows
 
-_COLON = re.compile(rb"(?m)^([^:#\n]*+):(?:[ \t]++|$)")
+_COLON = re.compile(rb"(?m)^([^:#\n]*+):(?:(?:[ \t]|\xc2\xa0)++|$)")
 _BRACKETED = re.compile(rb"(?m)^([^:#\n]*+:[ \t]++)\[([^\[\]\n]*+)\][ \t]*+,?$")
 _WEIGHTED = re.compile(r"[(\[][^)\]]*|.*\w(?:[:=] ?[\d.]+|\([\d.]+\))")
 _PLAIN_LINE = re.compile(rb"(?m)^[ \t]*+[^#%\s].*")
 _NEIGHBOURS = re.compile(r"(?:neighbou?r|friend|target|link|connection|adjacen[tc]|to)\w{0,6}")
+_HARD_SPACE = "\u00a0".encode()  # as pasted from a page
 _SAMPLED_BYTES = 1 << 16
 
 
 def has_colons(head: bytes) -> bool:
     """Whether every line starts like "node: ", and is no edge with a weight, as "a: b 2" is."""
-    lines = _PLAIN_LINE.findall(head[: head.rfind(b"\n")])
+    lines = _PLAIN_LINE.findall(head[: head.rfind(b"\n")].replace(_HARD_SPACE, b" "))
     simple = (re.match(rb"[^:,;\t{\"]*+:(?:[ \t]|$)", line) for line in lines)
     weighted = (re.fullmatch(rb"[^:]*+:\s++\D\S*+\s++[\d.]++\s*+", line) for line in lines)
     return len(lines) > 1 and all(simple) and not all(weighted) and b"->" not in head
@@ -37,7 +38,7 @@ def read_adjacency_list(text: bytes, request: Request) -> Matrix:
         text = _BRACKETED.sub(rb"\1\2", text)
     delimiter = request.delimiter or _delimiter(text[:_SAMPLED_BYTES], colons)
     if delimiter == SPACES and b'"' not in text:
-        text = text.replace("\u00a0".encode(), b" ")  # as pasted from a page
+        text = text.replace(_HARD_SPACE, b" ")
     if colons:
         text = _COLON.sub(rb'"\1"' + delimiter.encode().replace(b"\\", b"\\\\"), text)
     places: dict[str, int] = {}
