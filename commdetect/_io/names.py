@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._graph.convert.arrays import in_rising_order
 from .._graph.convert.request import Request, shown
 from .numerals import decimal_mark, is_number, to_floats
 
@@ -64,11 +65,11 @@ def typed(names: Sequence[str]) -> Sequence[Hashable]:
     return list(map(int, names)) if all(map(_IS_INTEGER, names)) else names
 
 
-def compact_nodes(numbers: np.ndarray) -> Sequence[int]:
-    """Rising integers as a range, where they have no gaps."""
-    if len(numbers) and int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:
-        return range(int(numbers[0]), int(numbers[-1]) + 1)
-    return list(numbers.tolist())
+def spelling_among(cell: str, known: Container[str]) -> str | None:
+    """Spreadsheet-safe files guard a name like =x by an apostrophe; pandas may write 7 as 7.0."""
+    name = tidied(cell)
+    spellings = (name, name.removeprefix("'").strip(), name.removesuffix(".0"))
+    return next((spelling for spelling in spellings if spelling in known), None)
 
 
 def settled(cells: Sequence[str], request: Request) -> tuple[Sequence[Hashable], np.ndarray]:
@@ -91,11 +92,6 @@ def settled(cells: Sequence[str], request: Request) -> tuple[Sequence[Hashable],
     except OverflowError:
         numbers = np.array(names, dtype=object)
     return in_rising_order(numbers)
-
-
-def in_rising_order(numbers: np.ndarray) -> tuple[Sequence[int], np.ndarray]:
-    distinct, places = np.unique(numbers, return_inverse=True)
-    return compact_nodes(distinct), places.astype(np.int32)
 
 
 def _are_whole_floats(names: Sequence[str]) -> bool:

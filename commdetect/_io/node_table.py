@@ -17,13 +17,11 @@ from .contents import Contents
 from .faults import fault, faults_named
 from .files.formats import table_text
 from .files.unpack import name_of, unpacked
-from .names import as_text, tidied, typed, typed_values
+from .names import as_text, spelling_among, tidied, typed, typed_values
 from .tables.ends import is_numbering
 from .tables.frames import as_frame, from_columns
-from .tables.header import KEY_NAMES, is_sure_header
+from .tables.header import KEY_NAMES, MOST_TITLE_ROWS, is_sure_header
 from .tables.rows import Body, open_table, records, usual_length
-
-_MOST_TITLE_ROWS = 30
 
 
 class _Table(NamedTuple):
@@ -93,7 +91,7 @@ def _from_file(file: Any, contents: Contents) -> _Table:
     sample = [row for row in table.sample if not row.marked or row is table.sample[0]]
     width = usual_length(sample[len(sample) // 2 :])
     # Rows above the header are a title. They have one cell, or no name for the nodes.
-    wide = [row for row in sample[:_MOST_TITLE_ROWS] if sum(map(bool, row.cells)) > 1] or sample
+    wide = [row for row in sample[:MOST_TITLE_ROWS] if sum(map(bool, row.cells)) > 1] or sample
     finder = _Finder(contents)
     above = takewhile(lambda row: all(finder.place(cell) is None for cell in row.cells[:2]), wide)
     header = next((row for row in above if set(map(folded, row.cells)) & set(KEY_NAMES)), wide[0])
@@ -125,12 +123,8 @@ class _Finder:
     def place(self, cell: Any) -> int | None:
         if isinstance(cell, Hashable) and cell in self._exact:
             return self._exact[cell]
-        text = tidied(as_text(cell))
-        # pandas may write 7 as 7.0, and a name like =x may be guarded by an apostrophe.
-        for spelling in (text, text.removesuffix(".0"), text.removeprefix("'")):
-            if spelling in self._by_text:
-                return self._by_text[spelling]
-        return None
+        text = spelling_among(as_text(cell), self._by_text)
+        return None if text is None else self._by_text[text]
 
 
 def _key_column(

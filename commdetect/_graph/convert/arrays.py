@@ -1,5 +1,6 @@
 """Graphs from arrays: square ones are matrices, and two columns or two rows are edges."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -55,10 +56,21 @@ def _from_pairs(pairs: np.ndarray) -> Edges | None:
         return None
     if len(pairs) > 2 and pairs.min() >= 0 and pairs.max() <= 1:
         return None  # a table of flags
-    ids, codes = numbered(pairs.ravel())
-    gapless = len(ids) and int(ids[-1]) - int(ids[0]) == len(ids) - 1
-    nodes = range(int(ids[0]), int(ids[-1]) + 1) if gapless else ids.tolist()
+    nodes, codes = in_rising_order(pairs.ravel())
     return Edges(nodes, codes[0::2], codes[1::2])
+
+
+def in_rising_order(integers: np.ndarray) -> tuple[Sequence[int], np.ndarray]:
+    """The nodes that these ids name, and the place of each id among them."""
+    distinct, places = numbered(integers)
+    return compact_nodes(distinct), places.astype(np.int32, copy=False)
+
+
+def compact_nodes(numbers: np.ndarray) -> Sequence[int]:
+    """Rising integers as a range, where they have no gaps."""
+    if len(numbers) and int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1:
+        return range(int(numbers[0]), int(numbers[-1]) + 1)
+    return list(numbers.tolist())
 
 
 def numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,6 @@
 """GML and LGL, through the parsers of igraph, which Pajek's reader also uses."""
 
 import html
-import math
 import re
 import tempfile
 import warnings
@@ -15,7 +14,7 @@ from ..._graph.convert.request import Request
 from ..._graph.convert.weights import SAMPLED, choose_attribute
 from ..faults import fault, line_at
 from ..limits import ensure_few_attributes
-from ..names import labels_or_ids, tidied, typed
+from ..names import as_text, labels_or_ids, tidied, typed
 from ..numerals import is_number
 from .unpack import WARNING_FILTERS
 
@@ -92,9 +91,7 @@ def _values(graph: Any, key: str) -> list[Any]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else str(int(value) if value.is_integer() else value)
-    return str(value)
+    return as_text(value) if value == value else ""
 
 
 def _weight(value: Any) -> Any:

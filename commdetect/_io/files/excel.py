@@ -21,7 +21,7 @@ from ..._graph.convert.weights import folded
 from ..._runtime.optional import require
 from ..limits import ensure_no_bomb, ensure_shallow
 from ..names import as_text
-from ..tables.header import named_ends
+from ..tables.header import MOST_TITLE_ROWS, named_ends
 from ..tables.rows import as_line
 from .markup import NO_ENTITIES
 from .unpack import WARNING_FILTERS, WORKBOOK_MEMBER, damage_reported, is_archive
@@ -29,7 +29,6 @@ from .unpack import WARNING_FILTERS, WORKBOOK_MEMBER, damage_reported, is_archiv
 _XLS_START = b"\xd0\xcf\x11\xe0"
 _XLS_STREAM = re.compile("Workbook|Book".encode("utf-16-le").replace(b"|\0", b"|"))
 _MOST_ROWS = 2**20  # Excel's own limit
-_TOP_ROWS = 30  # in which the header of a sheet must be
 _NODE_SHEETS = ("nodes", "node", "vertices", "nodelist", "nodetable", "attributes")
 _EDGE_SHEETS = ("edges", "edge", "links", "edgelist", "edgetable", "ties")
 Rows = Callable[[], Iterable[Sequence[Any]]]
@@ -160,7 +159,8 @@ def _chosen(sheets: dict[str, Rows], hidden: set[str], request: Request, of_node
 def _top(rows: Rows) -> list[list[str]]:
     filled = (row for row in islice(rows(), _MOST_ROWS) if any(c not in (None, "") for c in row))
     return [
-        [as_text(cell) for cell in row if cell is not None] for row in islice(filled, _TOP_ROWS)
+        [as_text(cell) for cell in row if cell is not None]
+        for row in islice(filled, MOST_TITLE_ROWS)
     ]
 
 
@@ -182,6 +182,4 @@ def _as_text(rows: Iterable[Sequence[Any]], packed: int) -> bytes:
 
 
 def _cell_text(cell: Any) -> str:
-    if isinstance(cell, datetime):
-        return str(cell).removesuffix(" 00:00:00")
-    return as_text(cell)
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else as_text(cell)

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import folded
 from ..faults import fault
-from ..names import tidied, typed
+from ..names import spelling_among, tidied, typed
 from ..numerals import is_number
 from ..tables.rows import SPACES, Row, open_table, ragged, rows, usual_length
 
@@ -70,7 +70,7 @@ def _has_header(table: list[Row]) -> bool:
 def _are_phrases(table: list[Row], by_name: dict[str, Hashable]) -> bool:
     """Whether the lines are labels with spaces, such as "Mr. Hi", and not nodes with labels."""
     firsts = [row.cells[0] for row in table]
-    named = any(_node_of(first, by_name) or is_number(first) for first in firsts)
+    named = any(spelling_among(first, by_name) or is_number(first) for first in firsts)
     return not named and len(set(firsts)) < len(firsts) and not _has_header(table)
 
 
@@ -92,22 +92,13 @@ def _in_node_order(lines: list[Row], nodes: Sequence[Hashable]) -> dict[Hashable
     return dict(zip(nodes, _label_values(cells), strict=True))
 
 
-def _node_of(cell: str, by_name: dict[str, Hashable]) -> str | None:
-    """Spreadsheet-safe files guard a name like =x by an apostrophe; pandas may write 7 as 7.0."""
-    name = tidied(cell)
-    for spelling in (name, name.removeprefix("'").strip(), name.removesuffix(".0")):
-        if spelling in by_name:
-            return spelling
-    return None
-
-
 def _layout(table: list[Row], by_name: dict[str, Hashable]) -> tuple[int, int, int]:
     """The first row of data, and the node and label columns."""
     for at, row in enumerate(table[:30]):
         columns = _columns(row)
-        if columns and not (_node_of(row.cells[0], by_name) and len(table) == len(by_name)):
+        if columns and not (spelling_among(row.cells[0], by_name) and len(table) == len(by_name)):
             return at + 1, *columns
-        if _node_of(row.cells[0], by_name):
+        if spelling_among(row.cells[0], by_name):
             break
     width = usual_length([row._replace(cells=row.filled) for row in table])
     numbered = width == 3 and not table[0].cells[0]  # the index column of pandas or R
@@ -118,12 +109,12 @@ def _layout(table: list[Row], by_name: dict[str, Hashable]) -> tuple[int, int, i
             "'community', or keep only two",
         )
     start = next((at for at, row in enumerate(table) if row.width == width), 0)
-    if any(_node_of(row.cells[0], by_name) for row in table[:start]):
+    if any(spelling_among(row.cells[0], by_name) for row in table[:start]):
         start = 0
     first, below = table[start], table[start + 1 :]
     unique = all(row.cells[width - 1 : width] != first.cells[width - 1 : width] for row in below)
     worded = not first.cells[0] or (unique and not any(map(is_number, first.cells)))
-    start += worded and _node_of(first.cells[0], by_name) is None
+    start += worded and spelling_among(first.cells[0], by_name) is None
     return start, width - 2, width - 1
 
 
@@ -138,7 +129,7 @@ def _by_name(
         if len(row.cells) < width or row.width > width:
             raise ragged(row, width, delimiter)
         cell, label = row.cells[node_column], row.cells[label_column]
-        name = _node_of(cell, by_name)
+        name = spelling_among(cell, by_name)
         if name is None and not partial:
             example = shown(next(iter(by_name.values()), None))
             raise fault(

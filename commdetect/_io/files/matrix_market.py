@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._graph.convert.edges import Edges, Matrix
+from ..._graph.convert.matrices import from_rows
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import note_weights
 from ..faults import fault, line_at
@@ -55,11 +56,7 @@ def read_matrix_market(text: bytes, request: Request) -> Edges | Matrix:
     if layout == "array":
         return _from_array(body, n, symmetry == "symmetric", request)
     edges = _coordinates(body, n, declared[0], request)
-    if symmetry == "symmetric":
-        return edges
-    from ..._graph.convert.matrices import from_rows
-
-    return from_rows(edges)
+    return edges if symmetry == "symmetric" else from_rows(edges)
 
 
 def _ensure_count(found: int, declared: int, body: Body) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._graph.convert.edges import Edges, Matrix
+from ..._graph.convert.matrices import from_rows
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import note_weights
@@ -46,8 +47,6 @@ class _Header(NamedTuple):
 
 
 def read_dl(text: bytes, request: Request) -> Edges | Matrix:
-    from ..._graph.convert.matrices import from_rows
-
     start = _DATA.search(text)
     if start is None:
         raise fault(line_at(text, len(text) - 1), "no 'data:' follows: the file is cut short")

@@ -14,7 +14,6 @@ from .rows import Body, Coded, Row, records
 
 # Python reads this many bytes in about the time it takes to load the compiled loops.
 COMPILED_FROM = 2 * 10**6
-# Below about a million edges, a faster sort would not repay its compilation.
 
 
 class Columns(NamedTuple):

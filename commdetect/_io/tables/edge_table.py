@@ -7,9 +7,9 @@ import numpy as np
 from ..._graph.convert.edges import Edges
 from ..._graph.convert.request import Request, shown
 from ..faults import fault
-from ..numerals import is_count, is_number
+from ..numerals import decimal_mark, is_count, is_number
 from .columns import read_columns
-from .edge_weights import sample_mark, weights_of
+from .edge_weights import weights_of
 from .header import Heading, find_heading, has_number_ids
 from .roles import check_roles, choose_roles
 from .rows import Body, Table, usual_length
@@ -56,7 +56,7 @@ def read_edge_table(table: Table, request: Request, *, ncol: bool = False) -> Ed
     if column is None:
         columns, weights = read_columns(body, [*ends], None, request), None
     else:
-        mark = sample_mark(heading, column.position, body, request)
+        mark = request.decimal or decimal_mark(heading.cells(column.position), body.delimiter)
         columns = read_columns(body, [*ends, column.position], mark, request)
         weights = weights_of(columns, column, body, request)
     check_against_header(columns, body, [names[at] for at in ends] if names else [], request)

@@ -10,7 +10,7 @@ from ..._graph.convert.edges import edge_advice, missing_attribute
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import choose_attribute, folded, note_weights, weight_attribute
 from ..faults import fault
-from ..numerals import decimal_mark, is_missing, is_number, to_weights
+from ..numerals import is_missing, is_number, to_weights
 from .columns import Columns, record_at
 from .ends import counts_rows, is_numbering
 from .header import Heading, counts_columns
@@ -93,10 +93,6 @@ def _follows_ends(heading: Heading, column: int) -> bool:
     if column > 3 or (column == 3 and any(map(is_number, heading.cells(1)))):
         return False  # more than an arrow stands between the ends
     return any(map(is_number, cells)) or any(cell and is_missing(cell) for cell in cells[:1])
-
-
-def sample_mark(heading: Heading, position: int, body: Body, request: Request) -> str | None:
-    return request.decimal or decimal_mark(heading.cells(position), body.delimiter)
 
 
 def weights_of(

@@ -6,9 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from ..._graph.convert.arrays import compact_nodes, in_rising_order
 from ..._graph.convert.request import Request
 from ..faults import line_at
-from ..names import compact_nodes, in_rising_order, settled
+from ..names import settled
 from . import scanner
 from .rows import SPACES, Body, Coded, Row, records
 from .vocabulary import Vocabulary

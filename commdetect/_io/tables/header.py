@@ -10,7 +10,7 @@ from ..faults import fault
 from ..numerals import is_missing, is_number
 from .rows import SPACES, Row, Table, rows, usual_length
 
-_MOST_TITLE_ROWS = 30
+MOST_TITLE_ROWS = 30
 # Pairs that nobody gives to two nodes, and so make a header wherever they stand.
 _SURE_PAIRS = (("source", "target"), ("from", "to"), ("src", "dst"), ("source", "destination"))
 _PAIRS = (
@@ -77,7 +77,7 @@ def is_sure_header(cells: Sequence[str], request: Request) -> bool:
 def find_heading(table: Table, request: Request) -> Heading:
     sample = _without_comments(table.sample)
     if request.header is not False:
-        for at, row in enumerate(sample[:_MOST_TITLE_ROWS]):
+        for at, row in enumerate(sample[:MOST_TITLE_ROWS]):
             if is_sure_header(row.cells, request) and _heads(table, sample, at):
                 note_titles(sample[:at], request)
                 return Heading(_names(row), sample[at + 1 :])
@@ -145,7 +145,7 @@ def _count_titles(table: Table, sample: list[Row], request: Request) -> int:
         lone = sum(map(bool, row.cells)) == 1 and length > 1
         return row.width <= length <= len(row.cells) and not lone
 
-    at = next((at for at, row in enumerate(sample[:_MOST_TITLE_ROWS]) if belongs(row)), 0)
+    at = next((at for at, row in enumerate(sample[:MOST_TITLE_ROWS]) if belongs(row)), 0)
     if "" in sample[at].cells[:2] and len(sample) > at + 2:
         at += _is_header(table, sample[at + 1], sample[at + 2 :], request)  # under group names
     above, (first, *below) = sample[:at], sample[at:]
