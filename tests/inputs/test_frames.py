@@ -412,3 +412,21 @@ def test_a_tree_of_names_is_no_node_table():
     with warnings.catch_warnings(action="error"):
         graph = cd.Graph(pd.DataFrame({"name": list("abc"), "mentor": list("bdd")}))
     assert pairs_of(graph) == {("a", "b"): 1, ("b", "d"): 1, ("c", "d"): 1}
+
+
+@pytest.mark.parametrize("mean", [3, 20, 200])
+@pytest.mark.parametrize("labelled", [False, True])
+def test_counts_that_resemble_ids_are_two_mode(mean, labelled):
+    counts = np.random.default_rng(1).poisson(mean, (60, 8))
+    frame = pd.DataFrame(counts, [f"g{at}" for at in range(60)] if labelled else None)
+    for table in (frame.add_prefix("s"), frame.rename_axis(columns="at").reset_index()):
+        with pytest.raises(ValueError, match="two-mode"):
+            cd.Graph(table)
+
+
+@pytest.mark.parametrize("index", ["buyer", ["buyer", "product"]])
+def test_an_index_with_one_of_two_sets_of_nodes(index):
+    columns = {"buyer": "aabc", "product": "xyxz", "kind": "ppqq", "shop": "rrst"}
+    frame = pd.DataFrame({name: list(cells) for name, cells in columns.items()})
+    pairs = zip("aabc", "xyxz", strict=True)
+    assert pairs_of(cd.Graph(frame.set_index(index))) == dict.fromkeys(pairs, 1)

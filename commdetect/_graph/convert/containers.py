@@ -31,7 +31,7 @@ def _without_row_numbers(items: Iterable[Any]) -> Iterable[Any]:
     """`frame.itertuples()` starts each row with its index, which may only number the rows."""
     rest = iter(items)
     first = list(islice(rest, 1))
-    fields = getattr(first[0], "_fields", ()) if first else ()
+    fields: Sequence[str] = getattr(first[0], "_fields", ()) if first else ()
     if len(fields) < 3 or fields[0] != "Index" or folded(fields[2]) in WEIGHT_NAMES:
         return chain(first, rest)
     rows = [*first, *rest]

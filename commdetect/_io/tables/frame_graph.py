@@ -30,6 +30,7 @@ from .warnings import fraction_among_ends
 _SAMPLE_CELLS = 10_000  # so that a wide frame is sampled as fast as a narrow one
 # Two columns of this many rows that share this much of their ids are ends, whatever follows them.
 _FEWEST_ROWS, _MANY_SHARED = 20, 1 / 3
+_COMPARED, _AS_ALIKE = 8, 0.7  # columns, and the share of the kinship of the first two
 
 
 def from_frame(frame: Frame, request: Request) -> Edges | Matrix:
@@ -107,10 +108,20 @@ def _index_holds_nodes(table: Frame) -> bool:
     rival = max(starmap(kinship, pairwise([*rivals, cells[first]])), default=0.0)
     if table.pivoted and numbers[-1]:
         return True
-    if (ours := kinship(*cells[first:])) or rival:
+    if (ours := _kinship_of_ends(heading, first)) or rival:
         return rival > ours
-    # No names are shared, so the ends are two sets of nodes.
-    return numbers[-1] or any(repeats[at] and is_node_word(titles[at]) for at in range(first))
+    # No names are shared, so the ends are two sets of nodes. A tag has fewer values than either.
+    tags = (len(set(cells[at])) < len(set(cells[-1])) or not repeats[at] for at in range(first))
+    return numbers[-1] or not (all(tags) or titles[0] in ("", "level_0"))
+
+
+def _kinship_of_ends(heading: Heading, first: int) -> float:
+    """0 if later columns of numbers are as much alike as these two, as in a table of counts."""
+    one, other, *later = map(heading.cells, range(first, first + _COMPARED))
+    ours = kinship(one, other)
+    if "weight" in map(folded, heading.names or ()) or not all(map(is_number, other)):
+        return ours
+    return 0.0 if any(kinship(other, column) > _AS_ALIKE * ours for column in later) else ours
 
 
 def _heading(frame: Frame) -> Heading:
@@ -127,7 +138,8 @@ def _is_matrix(frame: Frame, heading: Heading, request: Request) -> bool:
     if len(frame.columns) == 2 and isinstance(frame.columns[1].cells(1)[0], str):
         return False  # codes such as 250.1
     long = not frame.levels and frame.height > max(2 * len(frame.columns), _FEWEST_ROWS)
-    if long and kinship(heading.cells(0), heading.cells(1)) > _MANY_SHARED:
+    listed = len(set(heading.cells(0))) < len(rows)  # the label of a row comes once
+    if long and listed and _kinship_of_ends(heading, 0) > _MANY_SHARED:
         return False
     if frame.pivoted and not (names and named_ends(names)):
         return all(not cell or is_number(cell) for row in rows for cell in row.cells[1:])

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,8 +124,8 @@ def _from_dictionary(table: Mapping[Any, Any], request: Request) -> Frame | None
         return None
     if {"columns", "data"} <= table.keys() <= {"columns", "data", "index"}:  # orient="split"
         return _from_split(table)
-    names = list(map(str, table))
-    titled = request.names_ends or named_ends(names[:SAMPLED]) or "weight" in map(folded, names)
+    names = list(map(str, islice(table, SAMPLED)))
+    titled = request.names_ends or named_ends(names) or "weight" in map(folded, names)
     keyed = _without_index(table, bool(titled))
     frame = from_columns(keyed or table)
     if frame is None or request.names_ends:
