@@ -32,16 +32,35 @@ def trees():
 TREES = {"kind": ("ash", "Zoë & <elm>", "007"), "age": (7, 8, 9), "height": (1.5, None, 2.0)}
 
 
-def test_attributes_of_objects_are_a_snapshot():
+def test_attributes_of_objects_are_read_once():
     network = trees()
     graph = cd.Graph(network)
     other = cd.Graph(igraph.Graph.from_networkx(network))
+    assert graph.attributes["age"] == (7, 8, 9)
     network.nodes["p"]["age"] = 99
     assert graph.attributes == TREES == cd.Graph(graph, weight=None).attributes
     assert other.attributes.items() >= TREES.items()
     with pytest.raises(TypeError):
         graph.attributes["age"] = ()
     assert cd.Graph([(0, 1)]).attributes == {}
+
+
+def test_attributes_of_networkx_are_not_touched_until_used():
+    class Watched(dict):
+        def __iter__(self):
+            seen.append(self)
+            return super().__iter__()
+
+    class Network(nx.Graph):
+        node_attr_dict_factory = Watched
+
+    seen = []
+    network = Network(trees())
+    seen.clear()
+    graph = cd.Graph(network)
+    cd.detect(graph)
+    assert not seen
+    assert graph.attributes == TREES
 
 
 @pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_gexf])
@@ -170,3 +189,29 @@ def test_a_networkx_graph_loads_no_library_of_tables():
         "print({'pandas', 'narwhals', 'pyarrow', 'commdetect._io.files'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"kind": list("zyx"), "key": [3, 2, 1]},
+        {"floor": [1, 1, 2], "person": [3, 2, 1], "kind": list("zyx")},
+    ],
+)
+def test_the_nodes_may_be_in_any_column(columns):
+    graph = cd.Graph([(1, 2), (2, 3)], node_table=pd.DataFrame(columns))
+    assert (graph.nodes, graph.attributes["kind"]) == ((1, 2, 3), tuple("xyz"))
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_rows_without_ids_follow_nodes_that_only_count(start):
+    network = nx.Graph([(start + 1, start), (start + 1, start + 2)])
+    graph = cd.Graph(network, node_table=pd.DataFrame({"age": [2, 2, 30], "kind": list("xyz")}))
+    assert graph.nodes == tuple(network)
+    assert graph.attributes == {"age": (2, 2, 30), "kind": tuple("yxz")}
+
+
+@pytest.mark.parametrize("kind", [str, float])
+def test_an_added_node_has_the_type_of_the_others(kind):
+    graph = cd.Graph([(1, 2), (2, 3)], node_table=NODES.astype({"Id": kind}))
+    assert list(map(repr, graph.nodes)) == list("1234")

@@ -1,6 +1,8 @@
 """Arrays, lists, dictionaries and views; and the last check on any input."""
 
 import io
+import json
+import warnings
 from collections import Counter
 
 import igraph
@@ -103,14 +105,19 @@ def test_keys_are_not_weights(kind):
 @pytest.mark.parametrize(
     "convert", [nx.Graph, igraph.Graph.from_networkx, lambda g: g.edges(data=True)]
 )
-def test_edge_attributes_follow_the_rule_for_files(convert):
+def test_only_an_attribute_called_weight_is_taken_unasked(convert):
     def graph(key):
         return convert(nx.Graph([(0, 1, {key: 2.5}), (1, 2, {key: 4})]))
 
-    for key in ("Weight", "value", "w", "combined_score"):
-        assert pairs_of(cd.Graph(graph(key))) == {(0, 1): 2.5, (1, 2): 4}
-    with pytest.warns(UserWarning, match="attribute 'length' were not taken"):
-        assert pairs_of(cd.Graph(graph("length"))) == {(0, 1): 1, (1, 2): 1}
+    weighted, plain = {(0, 1): 2.5, (1, 2): 4}, {(0, 1): 1, (1, 2): 1}
+    for key in ("Weight", "weights", "edge_weight"):
+        assert pairs_of(cd.Graph(graph(key))) == weighted
+    for key in ("value", "w", "combined_score"):
+        with pytest.warns(UserWarning, match=f"attribute '{key}' were not taken"):
+            assert pairs_of(cd.Graph(graph(key))) == plain
+        assert pairs_of(cd.Graph(graph(key), weight=key)) == weighted
+    with warnings.catch_warnings(action="error"):
+        assert pairs_of(cd.Graph(graph("year"))) == plain
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -124,9 +131,27 @@ def test_rounding_does_not_double_the_weights(dtype, kind):
     np.testing.assert_allclose(cd.Graph(kind(noisy)).adjacency.toarray(), exact, rtol=1e-5)
 
 
-def test_nan_is_no_link_even_without_weights():
+def test_nan_for_absent_cells_is_no_link_even_without_weights():
     with pytest.raises(ValueError, match="NaN stands for no edge"):
         cd.Graph(np.array([[0, np.nan], [np.nan, 0]]), weight=None)
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_array, pd.DataFrame])
+def test_nan_beside_zeros_is_a_link_of_unknown_weight(kind):
+    matrix = nx.to_numpy_array(KARATE)
+    matrix[0, 1] = matrix[1, 0] = np.nan
+    with pytest.warns(UserWarning, match="NaN was read as a link"):
+        assert pairs_of(cd.Graph(kind(matrix), weight=None)) == expected(KARATE, False)
+
+
+def test_one_heavy_pair_does_not_hide_direction():
+    matrix = np.array([[0, 1e6 + 0.5, 0, 0], [1e6 + 0.5, 0, 2, 0], [0, 0, 0, 3], [0, 0, 0, 0]])
+    assert pairs_of(cd.Graph(matrix)) == {(0, 1): 2e6 + 1, (1, 2): 2, (2, 3): 3}
+
+
+def test_a_list_of_all_pairs_is_what_it_says():
+    with warnings.catch_warnings(action="error"):
+        assert len(pairs_of(cd.Graph(list(nx.complete_graph(12).edges), weight=None))) == 66
 
 
 @pytest.mark.parametrize(
@@ -169,3 +194,67 @@ def test_distances_get_a_hint_and_similarities_none(metric, n, dimensions):
     noise = rng.uniform(0.5, 1, (n, n))
     for matrix in (similar, 0.6 + 0.4 * same_side, (noise + noise.T) / 2, np.ones((n, n))):
         assert len(cd.Graph(matrix * (1 - np.eye(n)))) == n  # a warning would fail the test
+
+
+TABLE = nx.to_pandas_edgelist(KARATE, "a", "b")[["a", "b", "weight"]]
+
+
+@pytest.mark.parametrize("orient", ["dict", "list", "records"])
+def test_a_dictionary_of_columns_with_weights(orient):
+    table = TABLE.to_dict(orient)
+    assert pairs_of(cd.Graph(table)) == expected(KARATE)
+    assert pairs_of(cd.read(io.StringIO(json.dumps(table)))) == expected(KARATE)
+
+
+@pytest.mark.parametrize("orient", ["dict", "list"])
+def test_columns_without_telling_names_are_no_neighbours(orient):
+    table = TABLE[["a", "b"]].assign(year=1977, kind=2).to_dict(orient)
+    with pytest.raises(ValueError, match="source=0 and target=1 for columns"):
+        cd.Graph(table)
+    assert pairs_of(cd.Graph(table, source=0, target=1, weight=None)) == expected(KARATE, False)
+
+
+def test_the_columns_of_a_matrix_are_no_neighbours():
+    named = nx.relabel_nodes(KARATE, "p{}".format)
+    assert pairs_of(cd.Graph(nx.to_pandas_adjacency(named).to_dict("list"))) == expected(named)
+
+
+def test_lists_of_vertices_and_of_edges():
+    edges = list(map(list, KARATE.edges))
+    for document in ({"V": list(KARATE), "E": edges}, {"E": edges}):
+        with pytest.raises(ValueError, match="under 'E' look like edges"):
+            cd.Graph(document)
+    assert pairs_of(cd.Graph({"V": list(KARATE), "edges": edges})) == expected(KARATE, False)
+    assert pairs_of(cd.Graph({"a": [("b", 2), ("c", 3)], "b": []})) == {
+        ("a", "b"): 2,
+        ("a", "c"): 3,
+    }
+
+
+def test_the_rows_of_a_frame_with_their_index():
+    assert pairs_of(cd.Graph(TABLE[["a", "b"]].itertuples())) == expected(KARATE, False)
+    for rows in (TABLE.itertuples(), TABLE.set_index("a").itertuples()):
+        assert pairs_of(cd.Graph(rows)) == expected(KARATE)
+
+
+@pytest.mark.parametrize("text", ["a: [b, c]\nb: [a]\nc: [a]\n", "a: ['b', 'c']\nb: []\n"])
+def test_neighbours_in_brackets(text):
+    assert pairs_of(cd.read(io.StringIO(text))) == {("a", "b"): 1, ("a", "c"): 1}
+
+
+@pytest.mark.parametrize(
+    "text", ["0: (1, 2.5) (2, 1)\n1: (2, 3)\n", "a: b:2, c:3\nb: c:1\n", "a: b(2) c(3)\nb: c(1)\n"]
+)
+def test_neighbours_with_weights_do_not_become_names(text):
+    with pytest.raises(ValueError, match="a neighbour with its weight"):
+        cd.read(io.StringIO(text))
+
+
+def test_a_cell_that_lists_neighbours():
+    with pytest.warns(UserWarning, match="'b,c', so a list of neighbours"):
+        cd.read(io.StringIO('node,neighbors\na,"b,c"\nb,"a,c"\nc,"a,b"\n'))
+
+
+def test_a_hard_space_after_the_colon():
+    text = "a: b, c\nb:\u00a0a\nc: a\n"
+    assert pairs_of(cd.read(io.StringIO(text))) == {("a", "b"): 1, ("a", "c"): 1}

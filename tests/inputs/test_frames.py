@@ -290,3 +290,143 @@ def test_a_wide_table_of_numbers_keeps_its_first_two_columns():
     frame = pd.DataFrame(np.c_[ends, np.full((78, 3), 5)], columns=list("abcde"))
     with pytest.warns(UserWarning, match="not taken for weights"):
         assert len(pairs_of(cd.Graph(frame))) == 78
+
+
+KARATE = set(map(frozenset, ENDS.tolist()))
+TAGGED = {
+    "text": lambda frame: frame.set_axis([f"e{at}" for at in range(78)]),
+    "named": lambda frame: frame.rename_axis("edge_no"),
+    "dates": lambda frame: frame.set_axis(pd.date_range("2020", periods=78)),
+    "layers": lambda frame: frame.set_axis(pd.Index(list("xy") * 39, name="layer")),
+    "concat": lambda frame: pd.concat([frame[:40], frame[40:]], keys=["x", "y"]),
+    "concat by number": lambda frame: pd.concat([frame[:40], frame[40:]], keys=[1, 2]),
+    "a copy of the ends": lambda frame: frame.set_index(list(frame), drop=False),
+    "named columns": lambda frame: frame.rename_axis(columns="role"),
+}
+
+
+def links_of(graph):
+    return {frozenset(int(str(end).lstrip("p")) for end in pair) for pair in pairs_of(graph)}
+
+
+@pytest.mark.parametrize("tagged", TAGGED.values(), ids=TAGGED)
+@pytest.mark.parametrize("names", [["who", "whom"], ["id", "friend"], [0, 1]])
+@pytest.mark.parametrize("ends", [ENDS, np.char.add("p", ENDS.astype(str))], ids=["ids", "text"])
+def test_an_index_that_only_tags_the_edges(tagged, names, ends):
+    assert links_of(cd.Graph(tagged(pd.DataFrame(ends, columns=names)))) == KARATE
+
+
+@pytest.mark.parametrize("tag", ["text", "dates", "layers", "concat"])
+def test_such_an_index_in_parquet(tag):
+    frame = TAGGED[tag](pd.DataFrame(ENDS, columns=["who", "whom"]))
+    assert links_of(saved(frame.to_parquet)) == KARATE
+
+
+@pytest.mark.filterwarnings("ignore:.*not taken for weights")
+@pytest.mark.parametrize("index", ["who", ["who", "whom"]])
+@pytest.mark.parametrize("ends", [ENDS, np.char.add("p", ENDS.astype(str))], ids=["ids", "text"])
+def test_an_index_of_ends_before_other_columns(index, ends):
+    frame = pd.DataFrame(ends, columns=["who", "whom"]).assign(calls=np.arange(78) % 5, kind="x")
+    assert links_of(cd.Graph(frame.set_index(index))) == KARATE
+
+
+@each_form
+@pytest.mark.filterwarnings("ignore:.*not taken for weights")
+@pytest.mark.parametrize(
+    ("names", "more"),
+    [
+        ("ab", {"start": np.arange(78) % 7, "end": np.arange(78) % 9}),
+        ("ab", {"x1": np.arange(78) / 7, "x2": np.arange(78) / 9}),
+        ("ab", {"source": "survey"}),
+        ("wv", {"weight": 2}),
+        (["time", "place"], {"weight": 2}),
+    ],
+)
+def test_later_columns_do_not_displace_the_ends(form, names, more):
+    assert links_of(form(pd.DataFrame(ENDS, columns=list(names)).assign(**more))) == KARATE
+
+
+def test_codes_that_look_like_fractions_are_names():
+    frame = pd.DataFrame({"first": ["250.1", "401.9"], "then": ["401.9", "272.4"]})
+    assert cd.Graph(frame).nodes == ("250.1", "401.9", "272.4")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[0, 1], [0, 0]],
+        [[1, 2], [2, 1]],
+        [[2, 1, 0], [1, 2, 3], [0, 3, 2]],
+        [[0, 2, 0], [0, 0, 3], [1, 0, 0]],
+    ],
+)
+def test_a_small_unnamed_matrix_that_makes_no_sense_as_edges(rows):
+    assert pairs_of(cd.Graph(pd.DataFrame(rows))) == pairs_of(cd.Graph(np.array(rows)))
+
+
+@pytest.mark.parametrize("write", ["to_csv", "to_excel"])
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame(ENDS),
+        pd.DataFrame(ENDS + 1),
+        pd.DataFrame(ENDS + 100),
+        pd.DataFrame(ENDS[:0:-1]),
+        pd.DataFrame({0: ENDS[1:, 0], 1: ENDS[1:, 1], 2: np.arange(77) % 3 + 0.5}),
+    ],
+    ids=["edge repeated", "from 1", "from 100", "unsorted", "fractions"],
+)
+def test_column_numbers_over_integer_ids(frame, write):
+    getattr(frame, write)(file := io.BytesIO(), index=False)
+    with pytest.warns(UserWarning, match="was read as an edge: pass header=True"):
+        cd.read(io.BytesIO(file.getvalue()))
+    assert pairs_of(cd.read(io.BytesIO(file.getvalue()), header=True)) == pairs_of(cd.Graph(frame))
+
+
+@pytest.mark.parametrize("ends", [ENDS, np.array(nx.path_graph(30).edges)])
+def test_a_first_edge_from_0_to_1_is_no_header(ends):
+    text = pd.DataFrame(ends).to_csv(index=False, header=False)
+    with warnings.catch_warnings(action="error"):
+        assert pairs_of(cd.read(io.StringIO(text))) == pairs_of(cd.Graph(ends))
+
+
+@each_form
+def test_weights_added_to_unnamed_columns(form):
+    frame = pd.DataFrame(ENDS, columns=["0", "1"]).assign(weight=2.5)
+    assert pairs_of(form(frame)) == dict.fromkeys(pairs_of(cd.Graph(ENDS)), 2.5)
+
+
+def test_a_node_table_whose_header_does_not_say_so():
+    table = pd.DataFrame({"title": [f"p{at}" for at in range(30)], "side": list("xy") * 15})
+    with pytest.warns(UserWarning, match="may be a node table"):
+        cd.read(io.StringIO(table.to_csv()))
+
+
+def test_a_series_of_neighbours():
+    frame = pd.DataFrame(ENDS, columns=["who", "whom"])
+    assert links_of(cd.Graph(frame.groupby("who")["whom"].apply(list))) == KARATE
+    assert links_of(cd.Graph(pd.Series(ENDS.tolist()))) == KARATE
+
+
+def test_a_tree_of_names_is_no_node_table():
+    with warnings.catch_warnings(action="error"):
+        graph = cd.Graph(pd.DataFrame({"name": list("abc"), "mentor": list("bdd")}))
+    assert pairs_of(graph) == {("a", "b"): 1, ("b", "d"): 1, ("c", "d"): 1}
+
+
+@pytest.mark.parametrize("mean", [3, 20, 200])
+@pytest.mark.parametrize("labelled", [False, True])
+def test_counts_that_resemble_ids_are_two_mode(mean, labelled):
+    counts = np.random.default_rng(1).poisson(mean, (60, 8))
+    frame = pd.DataFrame(counts, [f"g{at}" for at in range(60)] if labelled else None)
+    for table in (frame.add_prefix("s"), frame.rename_axis(columns="at").reset_index()):
+        with pytest.raises(ValueError, match="two-mode"):
+            cd.Graph(table)
+
+
+@pytest.mark.parametrize("index", ["buyer", ["buyer", "product"]])
+def test_an_index_with_one_of_two_sets_of_nodes(index):
+    columns = {"buyer": "aabc", "product": "xyxz", "kind": "ppqq", "shop": "rrst"}
+    frame = pd.DataFrame({name: list(cells) for name, cells in columns.items()})
+    pairs = zip("aabc", "xyxz", strict=True)
+    assert pairs_of(cd.Graph(frame.set_index(index))) == dict.fromkeys(pairs, 1)
