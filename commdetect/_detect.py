@@ -163,29 +163,18 @@ def detect(
             "kernel": options.kernel,
             "init": init if named_start else None,
             "assortative": None if assortative else False,
-            **{
-                "assign": assign,
-                "r": r,
-                "polish": polish,
-                "resolution": resolution,
-                "min_size": min_size,
-            },
         }
+        call |= {"assign": assign, "r": r, "polish": polish}
+        call |= {"resolution": resolution, "min_size": min_size}
         vars(found)["_options"] = {name: v for name, v in call.items() if v is not None}
-    if k is None:
-        vars(found)["_advice"] = partial(
-            _advice, graph, labels, options.assortative and resolution is None
-        )
+    if k is None and assortative and resolution is None:
+        vars(found)["_advice"] = partial(_advice, graph, labels)
     return found
 
 
-def _advice(graph: Graph, labels: np.ndarray, wanted: bool) -> str:
-    """What to try after a result of one community; otherwise nothing."""
-    if (
-        not wanted
-        or np.count_nonzero(np.bincount(labels) > 2) < 1
-        or (~small_components(graph, labels)).sum() != 1
-    ):
+def _advice(graph: Graph, labels: np.ndarray) -> str:
+    """What to try next, if the labels are one community and crumbs; otherwise nothing."""
+    if np.count_nonzero(~small_components(graph, labels)) != 1:
         return ""
     forced = detect(graph, resolution=1, progress=False)
     if forced.k == labels.max() + 1:

@@ -29,8 +29,9 @@ class Graph(Frozen):
         neighbours, a path, or a `Graph`.
     weight
         The edge attribute or column that holds the weights; a larger weight is a closer tie. The
-        default takes one called ``weight``, ``combined_score``, ``value`` or the like. An edge
-        without it weighs 1. Parallel and opposite edges add up, and a zero weight is no edge.
+        default takes one called ``weight`` and, in tables and files, also ``value``,
+        ``combined_score`` or the like. An edge without it weighs 1. Parallel and opposite edges add
+        up, and a zero weight is no edge.
         With None, each linked pair counts once.
     source, target
         The columns of a table that hold the nodes, by name or by position from 0.

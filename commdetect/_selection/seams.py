@@ -126,8 +126,8 @@ def merged_along_seams(
 
 
 def _confirms(rival: Candidate, found: Candidate) -> bool:
-    """Whether the other route found the same groups. Patches are too arbitrary for that."""
-    if rival.method == found.method or rival.k != found.k:
+    """Whether the other route found the same few groups. Large patches are too arbitrary."""
+    if rival.method == found.method or rival.k != found.k or 2 * found.k >= FEW_GROUPS:
         return False
     shared = contingency(found.labels, rival.labels).max(axis=1).sum()
     return bool(shared > (1 - OVERFIT) * len(found.labels))
