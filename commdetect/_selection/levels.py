@@ -7,7 +7,7 @@ import numpy as np
 from .._constraints.constraints import Constraints
 from .._constraints.exact_k import exactly
 from .._graph.adjacency import Adjacency
-from .._graph.labels import group_count
+from .._graph.labels import contingency, group_count
 from .._leiden.aggregate import aggregate
 from .._leiden.consensus import consensus
 from .._leiden.iteration import Level, ascend, descend, leiden_iteration
@@ -19,10 +19,10 @@ from .._runtime.jit import compiled
 from .._runtime.threads import ThreadPool, row_spans
 from .cliques import are_cliques
 from .seams import cuts_triangles
-from .thresholds import LARGE, LUMPS, MINOR, MOSTLY
+from .thresholds import LARGE, LUMPS, MINOR, MOSTLY, OVERFIT
 from .views import View
 
-_MOST_RESOLUTION_STEPS = 5
+_MOST_RESOLUTION_STEPS = 3
 _RESOLUTION_SETTLED = 0.15  # partitions change slowly with γ: a smaller step is not worth a run
 
 
@@ -92,6 +92,9 @@ def _coarse_or_fine(
                 cliques=True,
             )
         ]
+    reason = "the coarse level (resolution 1) was kept"
+    if warm is not None and _is_mostly_kept(warm, coarse):  # a warm start stays at its own level
+        return [Candidate(coarse, "multilevel", reason, levels=(None,))]
 
     # A large graph reuses its first blocks, which are far smaller than any community. The
     # resolution, which need not be exact, comes from the blocks of those.
@@ -101,7 +104,7 @@ def _coarse_or_fine(
     for _ in range(_MOST_RESOLUTION_STEPS if resolution > 1 else 0):
         groups = ascend(levels[-1].objective.at(resolution), None, rng, pool)[-1].objective
         before, resolution = resolution, max(_implied_resolution(groups, total), resolution)
-        if resolution - 1 < (before - 1) * (1 + _RESOLUTION_SETTLED):
+        if resolution < before * (1 + _RESOLUTION_SETTLED):
             break
     del levels[depth + 1 :]
     fine = coarse
@@ -109,7 +112,6 @@ def _coarse_or_fine(
         begin = levels[depth].groups if depth or warm is not None else None
         upper = ascend(levels[depth].objective.at(resolution), begin, rng, pool)
         fine = descend(levels[:depth] + upper, rng, pool)
-    reason = "the coarse level (resolution 1) was kept"
     as_coarse = Candidate(
         coarse, "multilevel", reason, levels=(None, None if fine is coarse else fine)
     )
@@ -124,6 +126,11 @@ def _coarse_or_fine(
         return [as_fine._replace(cliques=loose and not cuts_triangles(graph, fine))]
     # Heavy edges hold small groups together in any graph, so with weights the score decides.
     return [as_coarse, as_fine] if lumps else [as_coarse]
+
+
+def _is_mostly_kept(before: np.ndarray, after: np.ndarray) -> bool:
+    """Whether few of the earlier groups, counted by their nodes, were merged into larger ones."""
+    return bool(contingency(after, before).max(axis=1).sum() > (1 - OVERFIT) * len(before))
 
 
 def _implied_resolution(groups: Objective, total: float) -> float:

@@ -48,11 +48,11 @@ def allowing_for_density(kernel: SparseKernel) -> SparseKernel:
 
 
 def count_above_noise(
-    spectrum: Spectrum, most: int, *, trivial: int = 1, beyond: float = 0.0
+    spectrum: Spectrum, most: int, *, trivial: int = 1, beyond: float = 0.0, quick: bool = False
 ) -> int:
     """The eigenvalues clear of the bulk and above `beyond`, up to `most`.
 
-    `trivial` of them mean no structure.
+    `trivial` of them mean no structure. A `quick` count does not search near the bulk.
     """
     least, most = (
         max(margin(spectrum.kernel.adjacency.n), beyond),
@@ -71,7 +71,7 @@ def count_above_noise(
             if counted() < width - width // 16 or width >= most:
                 break
             spectrum.widen(min(2 * width, most))
-        if counted() == most:
+        if quick or counted() == most:
             break
         closeness = _CLOSE if counted() > trivial else _CLOSER
         remaining = spectrum.beyond(counted(), max(closeness, least))

@@ -1,5 +1,7 @@
 """The spectral route's start: the Bethe Hessian, its count, and k-means on its eigenvectors."""
 
+from functools import partial
+
 import numpy as np
 
 from .._constraints.constraints import Constraints
@@ -35,14 +37,19 @@ def count_groups(
     """The negative eigenvalues: all of them at the caller's r, or else those clear of the bulk."""
     if options.r is not None:
         return negative_eigenvalues(view.adjacency, options.r, options)
-    if constraints.start.size:
-        spectrum.hint(constraints.start)
     beyond = (
         min(MINOR * view.graph.describe.closure_share, CLOSURE_MARGIN)
         if view.corrected_for
         else 0.0
     )
-    return count_above_noise(spectrum, most, trivial=int(options.assortative), beyond=beyond)
+    count = partial(
+        count_above_noise, spectrum, most, trivial=int(options.assortative), beyond=beyond
+    )
+    if constraints.start.size:
+        spectrum.hint(constraints.start)
+        if (quick := count(quick=True)) == group_count(constraints.start) > 1:
+            return quick
+    return count()
 
 
 def spectral_start(
