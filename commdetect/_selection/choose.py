@@ -23,14 +23,15 @@ def scored(view: View, found: Candidate, options: Options) -> Candidate:
 
 
 def best_of(candidates: list[Candidate]) -> Candidate:
-    """By score. The spectral route wins a near tie at the same k, as it gives probabilities too."""
+    """By score, but a near tie goes to the spectral route unless that has more groups.
+
+    The score knows of no locality beyond two steps, and so leans a little towards small groups.
+    The spectral route also gives probabilities.
+    """
     best = max(candidates, key=lambda one: one.score)
-    tied = [one for one in _tied_with(best, candidates) if one.k == best.k]
+    least = best.score - OVERFIT * abs(best.score)
+    tied = [one for one in candidates if one.score >= least and one.k <= best.k]
     return max(tied, key=lambda one: (one.method == "spectral", one.score))
-
-
-def _tied_with(best: Candidate, candidates: list[Candidate]) -> list[Candidate]:
-    return [one for one in candidates if best.score - one.score <= OVERFIT * abs(best.score)]
 
 
 def choose(
@@ -54,21 +55,12 @@ def choose(
         eligible = _near_best_modularity(graph, groups, options)
         if counted := [one for one in counted if any(one is each for each in eligible)]:
             return max(counted, key=lambda one: one.saving)
-        return _simplest_of_the_best(eligible)
+        return best_of(eligible)
     last = [one for one in candidates if one.negative is not None][-1:]
     if last and last[0].k == 1 and (last[0].negative or 0) <= 1:
         return last[0]._replace(reason=f"{last[0].reason}, {_NO_SIGN}")
     reason = f"no groups describe the graph better than its degrees and triangles do, {_NO_SIGN}"
     return one_group(graph.adjacency.n, options.method, reason)
-
-
-def _simplest_of_the_best(candidates: list[Candidate]) -> Candidate:
-    """A tie goes to a candidate with half as many groups.
-
-    The score knows of no locality beyond two steps, and so leans a little towards small groups.
-    """
-    best = best_of(candidates)
-    return best_of([one for one in _tied_with(best, candidates) if 2 * one.k <= best.k] or [best])
 
 
 def _modularity(graph: Survey, found: Candidate) -> float:
