@@ -26,7 +26,7 @@ def find_communities(
     candidates: list[Candidate] = []
     for route, view, most in attempts(graph, k, candidates, options):
         if route == "spectral":
-            kernel = hessian_kernel(view, k, options)
+            kernel = hessian_kernel(view, k, most, options)
             count = None if k else count_groups(view, kernel, most, constraints, options)
             starts = [spectral_start(view, kernel, count, most, constraints, options)]
         elif route == "multilevel":

@@ -23,7 +23,7 @@ def polish_few(
     if 2 * len(view.adjacency.indices) * group_count(labels) > _MOST_MESSAGE_BYTES:
         return polish_many(view.adjacency, labels, constraints, pool), None
     pool.stage("belief propagation")
-    loopy = not view.graph.is_tree_like
+    loopy = view.graph.is_loopy
     propagation = Propagation(
         view.adjacency, labels, pool, pinned=constraints.pinned, discount=view.discount
     )

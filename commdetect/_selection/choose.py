@@ -3,6 +3,7 @@
 from .._leiden.objective import modularity
 from .._options import Options
 from .._results.candidate import Candidate, one_group
+from .._spectral.count import margin
 from .cliques import are_cliques
 from .seams import cuts_triangles, is_seam
 from .thresholds import EXCESS, MINOR, MOSTLY, NEARLY_ALL, OVERFIT
@@ -42,6 +43,14 @@ def choose(
         return candidates[0]
     if cliques := [one for one in candidates if one.cliques]:
         return best_of(cliques)
+    if k is not None and graph.is_tree_like and not any(one.pays for one in candidates):
+        # Near the threshold a fit to noise saves as much as true groups, so eigenvalues decide.
+        spectral = [one for one in candidates if one.eigenvalues is not None]
+        line = -margin(graph.adjacency.n)
+        clear = [
+            one for one in spectral if one.eigenvalues is not None and one.eigenvalues[-1] < line
+        ]
+        candidates = clear or spectral[:1] or candidates
     if k is not None or options.method == "multilevel":
         return best_of(_near_best_modularity(graph, candidates, options))
     denied = _count_denies_groups(graph, candidates)

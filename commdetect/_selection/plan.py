@@ -107,8 +107,9 @@ def _is_block_model(plain: View, found: Candidate) -> bool:
     graph = plain.graph
     if plain.adjacency.weighted and (graph.is_small or not graph.describe.weights_look_random):
         return False
-    # Where the groups are dense, the count can miss the weakest of many.
-    is_complete = graph.is_tree_like or (found.pays and 2 * found.k < FEW_GROUPS)
+    # A count can miss the weakest of many groups, and among triangles also small ones.
+    is_given = found.negative is None
+    is_complete = is_given or (2 * found.k < FEW_GROUPS and (graph.is_tree_like or found.pays))
     if (found.negative or 0) >= FEW_GROUPS or graph.has_hubs or not is_complete:
         return False
     # k groups multiply the triangles by k at most.

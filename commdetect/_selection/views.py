@@ -16,7 +16,7 @@ from .._graph.triangles import EdgeSample, on_entries, sample_edges
 from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, natural_r
 from .._leiden.objective import configuration_model
 from .._runtime.threads import ThreadPool
-from .thresholds import EXCESS, HUB_DEGREE, LARGE, MINOR, SMALL
+from .thresholds import EXCESS, HUB_DEGREE, LARGE, MINOR, NEARLY_ALL, SMALL
 
 TRIANGLES, HUBS = "triangles", "hubs and triangles"  # what a view can be corrected for
 _SAMPLED_EDGES = 50_000  # gives a mean over the edges to within 0.5% of its spread
@@ -54,6 +54,11 @@ class Survey:
     def is_tree_like(self) -> bool:
         """Whether few edges are due to triadic closure."""
         return self.describe.closure_share < MINOR
+
+    @cached_property
+    def is_loopy(self) -> bool:
+        """Whether many edges lie in a triangle without a hub, be it only by density."""
+        return bool(np.mean(self.edges.weighted_triangles < 1) < NEARLY_ALL)
 
     @cached_property
     def has_hubs(self) -> bool:

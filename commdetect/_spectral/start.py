@@ -21,14 +21,16 @@ from .eigen import Spectrum, spectrum_of
 from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_rows, width_for
 
 
-def hessian_kernel(view: View, k: int | None, options: Options) -> Spectrum:
+def hessian_kernel(view: View, k: int | None, most: int, options: Options) -> Spectrum:
     """The degree-weighted Bethe Hessian, ready to give its eigenvalues."""
     options.pool.stage("counting")
     kernel = bethe_hessian(
         view.adjacency, options.r or view.r, view.discount, assortative=options.assortative
     )
     kernel = allowing_for_density(kernel) if options.r is None else kernel
-    return spectrum_of(kernel, width_for(k) if k else FEW_GROUPS, options.rng, options.pool)
+    return spectrum_of(
+        kernel, width_for(k) if k else min(most, 2 * FEW_GROUPS), options.rng, options.pool
+    )
 
 
 def count_groups(

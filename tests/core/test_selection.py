@@ -255,6 +255,19 @@ def test_one_community_comes_with_advice_that_works():
     assert "forced" not in cd.detect(nx.karate_club_graph()).reason + cd.detect(graph, 1).reason
 
 
+def test_faint_groups_among_uneven_degrees_are_not_lost_to_a_fit_to_noise():
+    samples = [make.blocks(3000, 3, 8, 1, seed, exponent=2.5) for seed in range(4)]
+    assert np.mean([ami(sample, 3) for sample in samples]) > 0.12
+
+
+def test_the_count_misses_the_weakest_of_twenty_groups():
+    assert ami(make.blocks(1000, 20, 30, 1.4)) > 0.92
+
+
+def test_the_polish_does_not_drift_in_small_dense_graphs():
+    assert min(ami(make.blocks(128, 4, 16, 1.5, seed), 4) for seed in (11, 12)) > 0.55
+
+
 def test_stray_cliques_do_not_raise_the_estimate():
     assert cd.estimate_k(NOISE["stray cliques"]()[0]) == 1
 
