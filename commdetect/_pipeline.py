@@ -42,8 +42,8 @@ def find_communities(
     if k or options.r or options.method == "multilevel" or not options.assortative:
         return best
     merged = merged_along_seams(graph, best, candidates, share, options)
-    if merged is best:
-        return best
+    if merged.labels is best.labels:
+        return merged
     view = View(graph, weights=best.weights)
     return polish(view, k_groups(view, merged, constraints, options), constraints, options)
 

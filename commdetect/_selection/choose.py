@@ -43,14 +43,8 @@ def choose(
         return candidates[0]
     if cliques := [one for one in candidates if one.cliques]:
         return best_of(cliques)
-    if k is not None and graph.is_tree_like and not any(one.pays for one in candidates):
-        # Near the threshold a fit to noise saves as much as true groups, so eigenvalues decide.
-        spectral = [one for one in candidates if one.eigenvalues is not None]
-        line = -margin(graph.adjacency.n)
-        clear = [
-            one for one in spectral if one.eigenvalues is not None and one.eigenvalues[-1] < line
-        ]
-        candidates = clear or spectral[:1] or candidates
+    if k is not None and graph.is_tree_like:
+        candidates = _backed_by_eigenvalues(graph, candidates)
     if k is not None or options.method == "multilevel":
         return best_of(_near_best_modularity(graph, candidates, options))
     denied = _count_denies_groups(graph, candidates)
@@ -70,6 +64,15 @@ def choose(
         return last[0]._replace(reason=f"{last[0].reason}, {_NO_SIGN}")
     reason = f"no groups describe the graph better than its degrees and triangles do, {_NO_SIGN}"
     return one_group(graph.adjacency.n, options.method, reason)
+
+
+def _backed_by_eigenvalues(graph: Survey, candidates: list[Candidate]) -> list[Candidate]:
+    """For a given k. Near the threshold, a fit to noise saves as much as true groups do."""
+    line = -margin(graph.adjacency.n)
+    spectral = [one for one in candidates if one.eigenvalues is not None]
+    clear = [one for one in spectral if one.eigenvalues is not None and one.eigenvalues[-1] < line]
+    paying = [one for one in candidates if one.pays and not (clear and one.eigenvalues is not None)]
+    return clear + paying or spectral[:1] or candidates
 
 
 def _modularity(graph: Survey, found: Candidate) -> float:

@@ -92,10 +92,11 @@ def _spectral(views: list[View], k: int | None, found: list[Candidate]) -> Itera
         return
     gave_up = (found[-1].negative or 0) >= FEW_GROUPS
     yield from (Attempt("spectral", view, unlimited) for view in corrected)
-    # If triangles run across good groups, it is they that raise the plain count.
+    # If triangles run across good groups, it is mostly they that raise the plain count.
     best = best_of(found)
-    if gave_up and not (best.pays and cuts_triangles(graph, best.labels)):
-        yield Attempt("spectral", plain, unlimited)
+    if gave_up:
+        is_inflated = best.pays and cuts_triangles(graph, best.labels)
+        yield Attempt("spectral", plain, 2 * FEW_GROUPS if is_inflated else unlimited)
     # In a small, dense graph the count can take the groups for noise.
     is_dense = graph.is_similarity_matrix or (graph.is_small and not graph.is_tree_like)
     if k is None and is_dense and plain.weights:

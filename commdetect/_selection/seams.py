@@ -65,10 +65,16 @@ def is_seam(graph: Survey, labels: np.ndarray) -> bool:
     return _closed_share(graph, labels) > NEARLY_ALL and cuts_triangles(graph, labels)
 
 
-def _is_continuum(graph: Survey, labels: np.ndarray) -> bool:
-    """Whether the degrees are even, and the triangles thin out at no group's boundary."""
-    degrees, edges, k = graph.adjacency.degrees(), graph.edges, group_count(labels)
-    if excess_degree(degrees) > EXCESS * degrees.mean() or _closed_share(graph, labels) < 1 - RIM:
+def _is_continuum(graph: Survey, found: Candidate, rivals: list[Candidate]) -> bool:
+    """Whether the degrees are even, and the triangles thin out at no group's boundary.
+
+    Groups that barely pay get less benefit of the doubt.
+    """
+    labels, k, edges, degrees = found.labels, found.k, graph.edges, graph.adjacency.degrees()
+    is_faint = found.saving < EXCESS * found.cost
+    if excess_degree(degrees) > EXCESS * degrees.mean() or not cuts_triangles(graph, labels):
+        return False
+    if _closed_share(graph, labels) < 1 - (MINOR if is_faint else RIM):
         return False
     first, second = labels[edges.first], labels[edges.second]
     # Column 0 is for the edges inside each group, and column 1 for those that leave it.
@@ -78,7 +84,7 @@ def _is_continuum(graph: Survey, labels: np.ndarray) -> bool:
         counts, 1
     )
     thins_out = (means[:, 1] < SEAMLESS * means[:, 0]) & (counts[:, 1] >= SUBSTANTIAL)
-    return not thins_out.any() and cuts_triangles(graph, labels)
+    return is_faint or not (thins_out.any() or any(_confirms(one, found) for one in rivals))
 
 
 def widest_gap(graph: Survey, options: Options) -> tuple[Candidate, float]:
@@ -104,7 +110,7 @@ def merged_along_seams(
     """
     if _closed_share(graph, found.labels) <= NEARLY_ALL:
         return found
-    if _is_continuum(graph, found.labels) and not any(_confirms(one, found) for one in rivals):
+    if _is_continuum(graph, found, rivals):
         parts, gap = widest_gap(graph, options)
         if gap <= SPECTRAL_GAP:
             # A long cloud has small eigenvalues of its own, which hide the gap. At this resolution
@@ -120,6 +126,7 @@ def merged_along_seams(
             return one_group(
                 graph.adjacency.n, found.method, "it is a continuum without a bottleneck"
             )
+        found = found._replace(reason=f"{found.reason}; the groups may be patches of a continuum")
     if (found.pays or found.cliques) and not cuts_triangles(graph, found.labels):
         return found
     return _merged(graph, found, found.resolution * share, options)

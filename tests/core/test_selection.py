@@ -124,6 +124,7 @@ CLEAR = {
         None,
         0.9,
     ),
+    "small moons": (lambda: plane(make_moons(100, noise=0.05, random_state=0), 6), None, 0.98),
     "touching moons": (lambda: plane(make_moons(1000, noise=0.08, random_state=0)), None, 0.98),
 }
 
