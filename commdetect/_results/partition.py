@@ -34,6 +34,7 @@ class Evidence(NamedTuple):
     eigenvalues: np.ndarray | None = None
     beliefs: tuple[Beliefs, ...] = ()
     levels: tuple[np.ndarray, ...] = ()
+    feature_share: float | None = None
 
 
 class Partition(Frozen):
@@ -111,6 +112,11 @@ class Partition(Frozen):
     def reason(self) -> str:
         """How the groups were chosen; for a single community, also what to try next."""
         return self._evidence.reason + (self._advice() if self._advice else "")
+
+    @property
+    def feature_share(self) -> float | None:
+        """How much the features counted against the edges, from 0 to 1; None without features."""
+        return self._evidence.feature_share
 
     @property
     def eigenvalues(self) -> np.ndarray | None:
@@ -230,7 +236,7 @@ class Partition(Frozen):
         return {"graph": self._graph, "labels": self._labels, **state}
 
     def _load(self, state: dict[str, Any]) -> None:
-        evidence = Evidence(*(state[name] for name in Evidence._fields))
+        evidence = Evidence(**{name: state[name] for name in Evidence._fields if name in state})
         evidence = evidence._replace(beliefs=tuple(Beliefs(*block) for block in evidence.beliefs))
         labels = np.array(state["labels"])
         vars(self).update(_graph=state["graph"], _labels=labels, _evidence=evidence)
