@@ -1,0 +1,1 @@
+"""Communities from the edges and the features of the nodes together."""
