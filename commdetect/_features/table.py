@@ -158,7 +158,9 @@ class _Parts:
             self.add_matrix(name, np.array(cells, dtype=np.float64)[:, None])
         elif any(isinstance(cell, complex) for cell in known):
             raise TypeError(f"{_called(name)} holds complex numbers")
-        elif any(isinstance(cell, Iterable) and not isinstance(cell, str | bytes) for cell in known):
+        elif any(
+            isinstance(cell, Iterable) and not isinstance(cell, str | bytes) for cell in known
+        ):
             self._add_collections(name, cells)
         elif 2 * len(set(known)) <= len(known):
             codes = {cell: code for code, cell in enumerate(dict.fromkeys(known))}
