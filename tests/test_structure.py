@@ -24,7 +24,7 @@ PUBLIC = {
     "": "Graph Partition certify datasets detect estimate_k generators kernels metrics plot "
     "points read refine stability studies",
     "datasets": "catalogue load",
-    "generators": "girvan_newman sbm",
+    "generators": "contextual_sbm directed_sbm girvan_newman sbm signed_sbm two_mode_sbm",
     "kernels": "Kernel bethe_hessian normalized_association ratio_association",
     "metrics": "accuracy ami ari coverage modularity nmi normalized_cut overlap performance",
     "plot": "adjacency graph sizes spectrum",

@@ -1,5 +1,6 @@
-"""Random graphs with planted communities. Each function returns ``(graph, truth)``."""
+"""Random graphs with planted communities. Each function returns the graph, then the truth."""
 
+from ._kinds import contextual_sbm, directed_sbm, signed_sbm, two_mode_sbm
 from ._sbm import girvan_newman, sbm
 
-__all__ = ["girvan_newman", "sbm"]
+__all__ = ["contextual_sbm", "directed_sbm", "girvan_newman", "sbm", "signed_sbm", "two_mode_sbm"]

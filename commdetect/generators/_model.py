@@ -19,10 +19,21 @@ class Model(NamedTuple):
     sizes: np.ndarray
     inside: np.ndarray  # the diagonal of the affinity
     between: float | np.ndarray  # one rate for all pairs of groups, or the whole matrix
+    kind: str = "plain"
+    # By b − a: the chance that an edge from group a to group b is positive, or points that way.
+    marks: np.ndarray | None = None
+    rows: int = 0  # the number of row nodes, if there are two modes
+    n_features: int = 0
+    spike: float = 0.0  # the variance of the groups' centres in feature space, along each axis
 
     @property
     def n(self) -> int:
         return int(self.sizes.sum())
+
+    @property
+    def k(self) -> int:
+        """With two modes, a group has one block of rows and one of columns."""
+        return len(self.sizes) // (2 if self.rows else 1)
 
     def affinity(self) -> np.ndarray:
         matrix = np.full((len(self.sizes),) * 2, self.between)
@@ -123,24 +134,34 @@ def _planted(sizes: np.ndarray, degree: Any, snr: Any) -> Model:
     degree = checks.positive_number("degree", degree)
     if degree > n:
         raise ValueError(f"degree must be above 0 and at most n = {n}, not {degree:g}")
-    if isinstance(snr, bool) or not isinstance(snr, Real) or not math.isfinite(snr):
-        raise ValueError(f"snr must be a finite number, not {snr!r}")
     if len(sizes) == 1:
+        checked_snr(snr, -math.inf, math.inf, sizes, degree)
         return Model(sizes, np.array([degree]), 0.0)
-    low, high = _snr_range(sizes, degree)
-    if not low - _SLACK <= float(snr) <= high + _SLACK:
-        shown = [math.trunc(end * 1e4) / 1e4 for end in (low, high)]  # rounded inwards
-        raise ValueError(
-            f"snr must be from {shown[0]:g} to {shown[1]:g} for {len(sizes):,} groups, "
-            f"n = {n:,} and degree {degree:g}, not {float(snr):g}"
-        )
-    kept = float(snr) / math.sqrt(degree)
+    kept = checked_snr(snr, *snr_range(sizes, degree), sizes, degree) / math.sqrt(degree)
     between = degree * (1 - kept)
     inside = between + degree * kept * n / sizes
     return Model(sizes, np.clip(inside, 0, n), min(max(between, 0.0), float(n)))
 
 
-def _snr_range(sizes: np.ndarray, degree: float) -> tuple[float, float]:
+def checked_snr(snr: Any, low: float, high: float, sizes: np.ndarray, degree: float) -> float:
+    if isinstance(snr, bool) or not isinstance(snr, Real) or not math.isfinite(snr):
+        raise ValueError(f"snr must be a finite number, not {snr!r}")
+    if not low - _SLACK <= float(snr) <= high + _SLACK:
+        shown = np.trunc(np.array([low, high]) * 1e4) / 1e4 + 0.0  # rounded inwards, and never −0
+        raise ValueError(
+            f"snr must be from {shown[0]:g} to {shown[1]:g} for {len(sizes):,} groups, "
+            f"n = {sizes.sum():,} and degree {degree:g}, not {float(snr):g}"
+        )
+    return float(snr)
+
+
+def checked_number(name: str, value: Any, low: float = 0, high: float = 1) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        raise ValueError(f"{name} must be a number from {low} to {high}, not {value!r}")
+    return float(value)
+
+
+def snr_range(sizes: np.ndarray, degree: float) -> tuple[float, float]:
     """Where every link probability lies from 0 to 1. The smallest group is the first to leave."""
     n = int(sizes.sum())
     others = n / int(sizes.min()) - 1

@@ -1,28 +1,13 @@
 """Stochastic block models."""
 
-from numbers import Real
-from typing import Any, NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._graph.graph import Graph
 from .._runtime import checks
-from .._runtime.memory import ensure_fits
-from .._runtime.threads import ThreadPool
-from ._links import draw_links, most_links
-from ._model import Model, block_model, propensities
-from ._noise import Noise, checked_noise, with_noise
-
-# At the peak a link is held as two 4-byte ends, two 8-byte sort keys, two flags and two indices.
-_BYTES_PER_LINK = 34
-_BYTES_PER_NODE = 64
-
-
-class Sample(NamedTuple):
-    graph: Graph
-    truth: np.ndarray
-    propensity: np.ndarray | None
+from ._model import block_model, checked_number
+from ._noise import checked_noise
+from ._sample import sample
 
 
 def sbm(
@@ -119,6 +104,11 @@ def girvan_newman(
     seed
         The same seed gives the same graph. None draws a fresh one.
 
+    Returns
+    -------
+    graph, truth
+        As from `sbm`.
+
     References
     ----------
     Girvan and Newman, PNAS 99, 7821 (2002).
@@ -132,33 +122,5 @@ def girvan_newman(
     if (snr is None) == (z_out is None):
         raise ValueError("give one of snr and z_out")
     if z_out is not None:
-        if isinstance(z_out, bool) or not isinstance(z_out, Real) or not 0 <= z_out <= 16:
-            raise ValueError(f"z_out must be a number from 0 to 16, not {z_out!r}")
-        snr = (12 - z_out) / 3
+        snr = (12 - checked_number("z_out", z_out, 0, 16)) / 3
     return sbm(128, 4, degree=16, snr=snr, seed=seed)
-
-
-def ensure_room(model: Model, noise: Noise) -> None:
-    links = most_links(model, None, None) + noise.most_edges(model.n)
-    ensure_fits(
-        _BYTES_PER_LINK * links + _BYTES_PER_NODE * model.n,
-        f"a graph of {model.n:,} nodes and about {links:.2g} edges",
-        "Lower n or the degree.",
-    )
-
-
-def sample(
-    model: Model, seed: int, noise: Noise, exponent: Any = None, propensity: Any = None
-) -> Sample:
-    """One graph of the model, with everything that was planted in it."""
-    ensure_room(model, noise)
-    factors = propensities(model.n, exponent, propensity)
-    # A child stream: a method that is given the same seed must not replay the dealing of groups.
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"sbm")))
-    truth = rng.permutation(np.repeat(np.arange(len(model.sizes)), model.sizes))
-    if factors is not None and exponent is not None:
-        rng.shuffle(factors)
-    graph = ThreadPool(1).run(
-        lambda: Graph(draw_links(model, truth, factors, rng)), most_links(model, None, None)
-    )
-    return Sample(with_noise(graph, noise, rng), truth, factors)

@@ -12,7 +12,7 @@ import numpy as np
 from .._graph.graph import Graph
 from .._runtime.threads import ThreadPool
 from ..generators._model import Model
-from ..generators._sbm import Sample
+from ..generators._sample import Sample
 
 _IGRAPH_LOCK = threading.Lock()
 
@@ -64,7 +64,7 @@ def known_model_beliefs(
 
 
 def _optimum(problem: Problem) -> Any:
-    _, truth, propensity = problem.sample
+    _, truth, propensity, _ = problem.sample
     beliefs = known_model_beliefs(problem.graph, truth, problem.model.affinity(), propensity)
     return beliefs.argmax(axis=1)
 

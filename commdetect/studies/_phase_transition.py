@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._runtime import checks
 from .._runtime.progress import progress_bar
 from ..generators._model import block_model
-from ..generators._sbm import ensure_room
+from ..generators._sample import ensure_room
 from ._design import Design, Outcomes, checked_design
 from ._methods import identity, labelled_methods, packed
 from ._results import results_file

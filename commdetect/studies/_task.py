@@ -11,7 +11,7 @@ from .._graph.labels import group_count, labels_for
 from .._runtime.blas import single_threaded_blas
 from ..generators._model import block_model
 from ..generators._noise import Noise
-from ..generators._sbm import sample
+from ..generators._sample import sample
 from ._builtin import BUILT_IN, Problem
 from ._design import Design, Key, Outcome, Outcomes, Point, Row
 from ._methods import Method, prepared
@@ -82,7 +82,7 @@ def _attempt(method: Method, problem: Problem) -> Outcome:
         start = time.perf_counter()
         found = call()
         seconds = time.perf_counter() - start
-        graph, truth, _ = problem.sample
+        graph, truth = problem.sample[:2]
         labels = labels_for(graph.nodes, found, "the method's result")
         scores = metrics.overlap(truth, labels), metrics.ami(truth, labels)
     return Outcome(problem.seed, *scores, group_count(labels), seconds)

@@ -1,0 +1,156 @@
+"""Block models with signs, direction, two modes or features, each set by an snr.
+
+The snr is always defined so that belief propagation, linearised where it knows nothing, multiplies
+the variance of a small disturbance by snr² at each step. The threshold is therefore at 1. Signs and
+directions are labels on the edges, for which see Heimlicher, Lelarge and Massoulié (2012).
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._runtime import checks
+from .._runtime.memory import ensure_fits
+from ._model import Model, block_model, checked_number, checked_snr, propensities, snr_range
+
+
+class Variant(NamedTuple):
+    """Which model, and the settings that only one model has."""
+
+    model: str = "plain"
+    direction_share: float = 1.0
+    row_share: float = 0.5
+    feature_share: float = 0.5
+    n_features: int = 100
+
+
+_OWNERS = {
+    "direction_share": "directed",
+    "row_share": "two_mode",
+    "feature_share": "contextual",
+    "n_features": "contextual",
+}
+
+
+def checked_variant(given: Variant) -> Variant:
+    variant = Variant(
+        checks.one_of("model", given.model, ("plain", *_MODELS)),
+        checked_number("direction_share", given.direction_share),
+        checked_number("row_share", given.row_share),
+        checked_number("feature_share", given.feature_share),
+        checks.whole_number("n_features", given.n_features, 1),
+    )
+    for name, owner in _OWNERS.items():
+        if variant.model != owner and getattr(variant, name) != getattr(Variant(), name):
+            raise ValueError(f"{name} applies to the {owner!r} model, not to {variant.model!r}")
+    return variant
+
+
+def model_of(variant: Variant, n: Any, k: Any, degree: Any, snr: Any, sizes: Any = None) -> Model:
+    """The model at one point. Only the plain one takes `sizes`."""
+    variant = checked_variant(variant)
+    if variant.model == "plain":
+        return block_model(n, k, degree, snr, sizes=sizes)
+    checks.whole_number("k", k, 2)
+    degree = checks.positive_number("degree", degree)
+    model = _MODELS[variant.model](block_model(n, k, degree, 0), degree, snr, variant)
+    return model._replace(kind=variant.model)
+
+
+def threshold(variant: Variant, n: int, exponent: float | None) -> float:
+    """The snr above which groups can be detected. Uneven degrees carry a signal further."""
+
+    def spread(count: int) -> float:
+        factors = propensities(count, exponent)
+        return 1.0 if factors is None else float(np.mean(factors**2))
+
+    if variant.model == "two_mode":
+        rows = round(variant.row_share * n)
+        return (spread(rows) * spread(n - rows)) ** -0.25
+    by_features = variant.feature_share if variant.model == "contextual" else 0.0
+    by_edges = 1 - by_features
+    # Two variances grow together: the mean over the ends of edges, and the mean over nodes.
+    step = [[by_edges * spread(n), by_features], [by_edges, by_features]]
+    return float(np.linalg.eigvals(step).real.max() ** -0.5)
+
+
+def flipped_snr(k: int, degree: float, flipped: float) -> float:
+    lean = 1 - 2 * flipped
+    return 2 * lean * math.sqrt(degree / (k**2 - (k - 2) ** 2 * lean**2))
+
+
+def forward_snr(k: int, degree: float, forward: float) -> float:
+    """The cycle's eigenvalues are imaginary, and this is the largest of them, times √degree."""
+    if k < 3:
+        raise ValueError(
+            f"a cycle needs at least 3 groups, and k is {k}. With direction_share=0, the groups "
+            "are assortative and need no cycle."
+        )
+    turn = np.sin(2 * np.pi * np.arange(k) / k).max()
+    return float((2 * forward - 1) * 2 * turn / k * math.sqrt(degree))
+
+
+def _signed(blank: Model, degree: float, snr: Any, variant: Variant) -> Model:
+    k = len(blank.sizes)
+    snr = checked_snr(snr, 0, flipped_snr(k, degree, 0), blank.sizes, degree)
+    lean = min(k * snr / math.sqrt(4 * degree + (k - 2) ** 2 * snr**2), 1)
+    marks = np.full(k, (1 - lean) / 2)
+    marks[0] = (1 + lean) / 2
+    return blank._replace(marks=marks)
+
+
+def _directed(blank: Model, degree: float, snr: Any, variant: Variant) -> Model:
+    """Density gives the real part of the model's eigenvalue, and the cycle the imaginary part."""
+    k, share = len(blank.sizes), variant.direction_share
+    real = math.sqrt(1 - share)
+    # For each unit of snr: the share of links kept inside groups, and the lean of the others.
+    kept = real / math.sqrt(degree)
+    lean = math.sqrt(share) / forward_snr(k, degree, 1) if share else 0.0
+    most = min(1 / (kept + lean), snr_range(blank.sizes, degree)[1] / real if real else math.inf)
+    snr = checked_snr(snr, 0, most, blank.sizes, degree)
+    marks = np.full(k, 0.5)
+    if share:
+        marks[[1, -1]] += np.array([0.5, -0.5]) * min(snr * lean / (1 - snr * kept), 1)
+    return block_model(blank.n, k, degree, snr * real)._replace(marks=marks)
+
+
+def _two_mode(blank: Model, degree: float, snr: Any, variant: Variant) -> Model:
+    """Groups 0 to k − 1 hold the rows, and groups k to 2k − 1 the columns."""
+    n, k = blank.n, len(blank.sizes)
+    rows = round(variant.row_share * n)
+    columns, links = n - rows, n * degree / 2
+    if min(rows, columns) < k or links > rows * columns:
+        raise ValueError(
+            f"row_share gives {rows:,} rows and {columns:,} columns, too few for {k:,} groups of "
+            f"each and degree {degree:g}"
+        )
+    ensure_fits(3 * 8 * (2 * k) ** 2, f"a two-mode model of {k:,} groups", "Lower k.")
+    chance = links / (rows * columns)
+    # A signal passes a row and a column in turn, so their mean degrees count geometrically.
+    reach = (links / rows * links / columns) ** 0.25
+    most = reach * min(1, (1 / chance - 1) / (k - 1))
+    kept = min(checked_snr(snr, 0, most, blank.sizes, degree) / reach, 1)
+    affinity = np.kron([[0, 1], [1, 0]], n * chance * (1 - kept + kept * k * np.eye(k)))
+    sizes = np.concatenate([block_model(side, k, 1, 0).sizes for side in (rows, columns)])
+    return Model(sizes, np.zeros(2 * k), np.minimum(affinity, n), rows=rows)
+
+
+def _contextual(blank: Model, degree: float, snr: Any, variant: Variant) -> Model:
+    """In the terms of Deshpande and others, snr² = λ² + μ²/γ, with γ = n / n_features."""
+    n, k, width = blank.n, len(blank.sizes), variant.n_features
+    if width < k - 1:
+        raise ValueError(f"n_features must be at least k − 1 = {k - 1:,}, not {width}")
+    by_edges = math.sqrt(1 - variant.feature_share)
+    low, high = np.divide(snr_range(blank.sizes, degree), by_edges) if by_edges else (0, math.inf)
+    snr = checked_snr(snr, low, high, blank.sizes, degree)
+    spike = abs(snr) * math.sqrt(variant.feature_share * width / n)
+    return block_model(n, k, degree, snr * by_edges)._replace(n_features=width, spike=spike)
+
+
+_MODELS = {
+    "signed": _signed,
+    "directed": _directed,
+    "two_mode": _two_mode,
+    "contextual": _contextual,
+}
