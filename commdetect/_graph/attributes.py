@@ -60,14 +60,14 @@ def for_pickle(attributes: Attributes) -> dict[Any, tuple[Any, ...]]:
     return columns
 
 
-def find_attribute(attributes: Attributes, wanted: Hashable) -> Hashable | None:
+def find_attribute(attributes: Mapping[Any, Any], wanted: Hashable) -> Hashable | None:
     """The attribute of this name; failing that, one that differs in letter case alone."""
     if wanted in attributes:
         return wanted
     return next((key for key in attributes if str(key).casefold() == str(wanted).casefold()), None)
 
 
-def listed(attributes: Attributes) -> str:
+def listed(attributes: Mapping[Any, Any]) -> str:
     return f"node attributes: {', '.join(map(repr, attributes)) or 'none':.300}"
 
 

@@ -4,6 +4,8 @@ import os
 import re
 import sys
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,8 @@ from scipy import sparse
 from .._graph.attributes import Attributes, checked_name
 from .._graph.convert import objects
 from .._graph.convert.arrays import from_array
-from .._graph.convert.assemble import Stored, assemble, stored
-from .._graph.convert.build import build
+from .._graph.convert.assemble import Stored
+from .._graph.convert.build import build, of_kind, rebuilt
 from .._graph.convert.edges import Edges, Matrix
 from .._graph.convert.request import Request, warn
 from .contents import Contents, contents_of
@@ -63,20 +65,36 @@ def _contents(graph: Any, request: Request) -> Contents:
 
         return read_logged(graph, None, request)
     if isinstance(graph, Contents):
-        request.refuse(_ENDS, "a Graph")
-        request.refuse_named_weight()
-        nodes, adjacency, _, loops = graph.stored
-        unweighted = request.binary and stored(nodes, adjacency, loops, binary=True)
-        return graph._replace(stored=unweighted) if unweighted else graph
+        return _from_graph(graph, request)
     if isinstance(graph, Stored):  # these two are the package's own, and need no check
-        return Contents(graph, Attributes())
+        return _from_graph(Contents(graph, Attributes()), request)
     if isinstance(graph, Edges):
-        return Contents(assemble(graph, request.binary), Attributes())
+        return contents_of(of_kind(graph, request), request)
     for library, convert in (("networkx", objects.from_networkx), ("igraph", objects.from_igraph)):
         if _is(graph, library, "Graph"):
             request.refuse(_ENDS, f"a graph of {library}")
             return contents_of(build(convert(graph, request), request, listed=False), request)
     return contents_of(build(_parsed(graph, request), request), request)
+
+
+def _from_graph(contents: Contents, request: Request) -> Contents:
+    """A graph keeps its kind. It may lose its weights, and a plain one may take a kind."""
+    request.refuse(_ENDS, "a Graph")
+    request.refuse_named_weight()
+    kind = contents.stored.kind
+    if kind != "plain" and request.kind not in ("plain", kind):
+        raise ValueError(
+            f"this Graph was built with {kind}=True, and a graph has one kind at a time: leave "
+            f"out {request.kind}=True, or build another from the input"
+        )
+    unweighted = request.binary or request.signs_only
+    if request.kind in ("plain", kind) and not unweighted:
+        return contents
+    flags: dict[str, Any] = {} if kind == "plain" else {kind: True}
+    asked = replace(request, weight=None if unweighted else request.weight, **flags)
+    asked.attributes, asked.ids = partial(dict, contents.attributes), contents.ids
+    asked.warnings = request.warnings
+    return contents_of(rebuilt(contents.stored, asked), asked)._replace(name=contents.name)
 
 
 def _are_neighbours(row: Any) -> bool:

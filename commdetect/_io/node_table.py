@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -196,7 +197,8 @@ def _added_nodes(
 def _with_isolated(graph: Stored, added: Sequence[Hashable]) -> Stored:
     if not added:
         return graph
-    nodes, adjacency, unit, loops = graph
+    adjacency, loops = graph.adjacency, graph.loops
     indptr = np.pad(adjacency.indptr, (0, len(added)), mode="edge")
     loops = np.pad(loops, (0, len(added))) if loops.size else loops
-    return Stored((*nodes, *added), adjacency._replace(indptr=indptr), unit, loops)
+    adjacency = adjacency._replace(indptr=indptr)
+    return replace(graph, nodes=(*graph.nodes, *added), adjacency=adjacency, loops=loops)

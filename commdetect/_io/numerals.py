@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._graph.convert.edges import WEIGHT_RULE
+from .._graph.convert.edges import broken_rule, lowest_weight
 from .._graph.convert.request import shown
 from .faults import fault
 
@@ -63,6 +63,7 @@ def to_floats(cells: Sequence[str], mark: str) -> np.ndarray:
 def to_weights(
     cells: Sequence[str],
     where: Callable[[int], tuple[int | None, str]],
+    signed: bool,
     delimiter: str = " ",
     decimal: str | None = ".",
     advice: str = "Correct it, or pass weight=None to ignore the weights.",
@@ -78,15 +79,13 @@ def to_weights(
             "thousands. Pass decimal=',' for the first, or decimal='.' for the second.",
         )
     weights = to_floats(cells, mark)
-    valid = (weights >= 0) & (weights < np.inf)
+    valid = (weights >= lowest_weight(signed)) & (weights < np.inf)
     if not valid.all():
         position = int(np.argmin(valid))
         line, what = where(position)
         cell = cells[position]
-        other_mark = np.isnan(weights[position]) and is_number(cell)
-        rule = f"the decimal mark of this file is {mark!r}" if other_mark else None
-        raise fault(
-            line,
-            f"{what} is {shown(cell)}, but {rule or WEIGHT_RULE}. {advice}",
-        )
+        rule = broken_rule(weights[position], advice, signed)
+        if np.isnan(weights[position]) and is_number(cell):
+            rule = f"the decimal mark of this file is {mark!r}. {advice}"
+        raise fault(line, f"{what} is {shown(cell)}, but {rule}")
     return weights

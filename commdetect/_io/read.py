@@ -25,6 +25,9 @@ def read(
     sheet: str | int | None = None,
     node_table: Any = None,
     name: Hashable | None = None,
+    signed: bool = False,
+    directed: bool = False,
+    two_mode: bool = False,
 ) -> Graph:
     """Read a graph from a file, plain or in gzip, bzip2, xz or a zip of one file.
 
@@ -57,6 +60,8 @@ def read(
         The sheet of a workbook, by name or by position from 0.
     node_table, name
         A file or frame of nodes and their attributes, and the attribute to display: see `Graph`.
+    signed, directed, two_mode
+        The kind of graph, as for `Graph`. Without a flag, even a directed file gives a plain one.
 
     Returns
     -------
@@ -78,7 +83,8 @@ def read(
     >>> float(graph.adjacency[0, 1])
     1.5
     """
-    request = Request(weight, source, target, header, delimiter, decimal, encoding, sheet)
+    layout = header, delimiter, decimal, encoding, sheet
+    request = Request(weight, source, target, *layout, signed, directed, two_mode)
     contents = read_logged(path, format, request)
     for message in request.warnings:
         warn(f"{name_of(path)}: {message}")

@@ -4,7 +4,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-_PICKLE_VERSION = 1
+# The newest that this release reads. Only a graph with a kind needs 2, and `_save` then says so.
+_PICKLE_VERSION = 2
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
@@ -29,7 +30,7 @@ class Frozen:
         raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": _PICKLE_VERSION, **self._save()}
+        return {"version": 1, **self._save()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] > _PICKLE_VERSION:

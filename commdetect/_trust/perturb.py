@@ -13,7 +13,7 @@ from .._results.summary import small_components
 
 def thinned(graph: Graph, share: float, rng: np.random.Generator) -> Graph:
     """Without a random share of the edges, at least one."""
-    nodes, sources, targets, weights = _edges(graph)
+    nodes, sources, targets, weights, *_ = _edges(graph)
     kept = rng.permutation(len(sources)) >= max(round(share * len(sources)), 1)
     weights = None if weights is None else weights[kept]
     return Graph(Edges(nodes, sources[kept], targets[kept], weights))
@@ -21,7 +21,7 @@ def thinned(graph: Graph, share: float, rng: np.random.Generator) -> Graph:
 
 def shuffled(graph: Graph, rng: np.random.Generator) -> Graph:
     """The ends of all edges paired at random: about the same degrees, and no communities."""
-    nodes, sources, targets, weights = _edges(graph)
+    nodes, sources, targets, weights, *_ = _edges(graph)
     ends = rng.permutation(np.concatenate([sources, targets])).reshape(2, -1).astype(np.int64)
     # Repeated pairs are dropped, since adding them up would make a plain graph a weighted one.
     _, first = np.unique(ends.min(axis=0) * len(nodes) + ends.max(axis=0), return_index=True)

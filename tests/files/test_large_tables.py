@@ -98,7 +98,9 @@ def test_bulk_assembly_equals_plain_assembly(n, count, weighted, binary):
     with mock.patch("commdetect._graph.convert.assemble._BULK_FROM", 0):
         ours = assemble(edges, binary)
     for one, other in zip(
-        (*ours.adjacency, *ours[2:]), (*plain.adjacency, *plain[2:]), strict=True
+        (*ours.adjacency, ours.unit, ours.loops),
+        (*plain.adjacency, plain.unit, plain.loops),
+        strict=True,
     ):
         assert np.array_equal(one, other)
         assert np.asarray(one).dtype == np.asarray(other).dtype

@@ -17,23 +17,31 @@ def from_array(array: Any, request: Request) -> Edges | Matrix:
     dense = not sparse.issparse(array)
     is_text = dense and array.dtype.kind in "US"
     if len(shape) == 2 and shape[0] == shape[1] and not (is_text and shape[0] == 2):
-        ensure_indexable(shape[0])
-        return Matrix(array, range(shape[0]))
+        return unlabelled(array, request)
     if dense and len(shape) == 2 and 2 in shape and not np.ma.is_masked(array):
         pairs = np.asarray(array if shape[1] == 2 else array.T)
         if edges := _from_pairs(pairs):
             return edges
+    if len(shape) == 2 and request.two_mode and not is_text:
+        return unlabelled(array, request)
     raise ValueError(
         f"an adjacency matrix must be square, and this has shape {shape}. {_other_readings(array)}"
     )
+
+
+def unlabelled(matrix: Any, request: Request) -> Matrix:
+    """The nodes count from 0. The columns of a two-mode matrix count on after its rows."""
+    n = sum(matrix.shape) if request.two_mode else matrix.shape[0]
+    ensure_indexable(n)
+    return Matrix(matrix, range(n))
 
 
 def _other_readings(array: Any) -> str:
     weighted = ", and rows of (u, v, w) go in as array.tolist()" * (array.shape[-1:] == (3,))
     return (
         f"An edge list is an array of integers of shape (m, 2) or (2, m){weighted}. For points, "
-        "build a graph with commdetect.points.knn_graph. For a two-mode (incidence) matrix B, "
-        "B @ B.T links its rows."
+        "build a graph with commdetect.points.knn_graph. If rows and columns are two sets of "
+        "nodes, pass two_mode=True; B @ B.T links the rows alone."
     )
 
 

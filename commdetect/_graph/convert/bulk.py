@@ -13,22 +13,28 @@ from .edges import Edges
 _DIGIT_BITS = 11
 
 
-def sum_many_pairs(edges: Edges, binary: bool) -> tuple[Adjacency, np.ndarray]:
-    """Deal both directions of each edge to blocks of rows, then sort and merge each block."""
+def sum_many_pairs(
+    edges: Edges, binary: bool, directed: bool
+) -> tuple[Adjacency, np.ndarray, np.ndarray]:
+    """The links, the loops and, if `directed`, the arcs.
+
+    Deal both directions of each edge to blocks of rows, then sort and merge each block.
+    """
     n = len(edges.nodes)
     # One set of types, so that the loops are compiled once.
     sources, targets = (np.require(ends, np.int32, ["C", "W"]) for ends in edges[1:3])
     given = (
         NO_WEIGHTS if edges.weights is None else np.require(edges.weights, np.float64, ["C", "W"])
     )
-    column_bits = n.bit_length()
+    column_bits, arc_bits = n.bit_length(), int(directed)
     row_bits = max(column_bits - _DIGIT_BITS, 0)
     starts, loops = np.zeros((n >> row_bits) + 2, np.int64), np.zeros(n)
     _count(sources, targets, given, row_bits, starts[1:], loops)
     largest, total = int(starts.max()), int(np.cumsum(starts, out=starts)[-1])
-    keys = np.empty(total, np.int32 if row_bits + column_bits < 32 else np.int64)
+    keys = np.empty(total, np.int32 if row_bits + column_bits + arc_bits < 32 else np.int64)
     weights = np.empty(total if given.size else 0)
-    _deal(sources, targets, given, row_bits, column_bits, starts.copy(), keys, weights)
+    _deal(sources, targets, given, row_bits, column_bits, arc_bits, starts.copy(), keys, weights)
+    arcs = np.zeros(total if directed else 0)
 
     spare_keys, spare_weights = np.empty(largest, keys.dtype), np.empty(largest)
     indptr, counts = np.zeros(n + 1, np.int64), np.empty((1 << _DIGIT_BITS) + 1, np.int64)
@@ -37,11 +43,12 @@ def sum_many_pairs(edges: Edges, binary: bool) -> tuple[Adjacency, np.ndarray]:
         start, stop = starts[block], starts[block + 1]
         here = keys[start:stop], weights[start:stop]
         there = spare_keys[: stop - start], spare_weights[: len(here[1])]
-        for shift in range(0, row_bits + column_bits, _DIGIT_BITS):
+        for shift in range(arc_bits, row_bits + column_bits + arc_bits, _DIGIT_BITS):
             _sort_by_digit(*here, shift, counts, *there)
             here, there = there, here
         degrees = indptr[(block << row_bits) + 1 :]
-        kept = _merge(*here, column_bits, degrees, keys, weights, kept, repeats[start - kept :])
+        repeated = repeats[start - kept :]
+        kept = _merge(*here, column_bits, degrees, keys, weights, arcs, kept, repeated)
     weights = weights[:kept]
     if kept < total and not (given.size or binary):
         weights = np.ones(kept)
@@ -49,7 +56,16 @@ def sum_many_pairs(edges: Edges, binary: bool) -> tuple[Adjacency, np.ndarray]:
     adjacency = Adjacency(
         np.cumsum(indptr), keys[:kept].astype(np.int32, copy=2 * kept <= total), weights
     )
-    return adjacency, loops
+    return _without_cancelled(adjacency), loops, arcs[:kept]
+
+
+def _without_cancelled(adjacency: Adjacency) -> Adjacency:
+    """Parallel edges of opposite sign may add up to no edge."""
+    if adjacency.weights.all():
+        return adjacency
+    gone = np.flatnonzero(adjacency.weights == 0)
+    indptr = adjacency.indptr - np.searchsorted(gone, adjacency.indptr)
+    return Adjacency(indptr, np.delete(adjacency.indices, gone), np.delete(adjacency.weights, gone))
 
 
 @compiled
@@ -65,7 +81,7 @@ def _count(
         weight = weights[edge] if weights.size else 1.0
         if sources[edge] == targets[edge]:
             loops[sources[edge]] += weight
-        elif weight > 0:
+        elif weight != 0:
             sizes[sources[edge] >> row_bits] += 1
             sizes[targets[edge] >> row_bits] += 1
 
@@ -77,20 +93,22 @@ def _deal(
     given: np.ndarray,
     row_bits: int,
     column_bits: int,
+    arc_bits: int,
     free: np.ndarray,
     keys: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    """A key is the row within its block, then the column."""
+    """A key is the row within its block, then the column, then perhaps a bit for "forward"."""
     for edge in range(len(sources)):
         row, column = np.int64(sources[edge]), np.int64(targets[edge])
         if row == column or (given.size and given[edge] == 0):
             continue
-        for _ in range(2):
+        for forward in (arc_bits, 0):
             block = np.uint64(row >> row_bits)
             place = np.uint64(free[block])
             free[block] += 1
-            keys[place] = ((row & ((1 << row_bits) - 1)) << column_bits) | column
+            key = ((row & ((1 << row_bits) - 1)) << column_bits) | column
+            keys[place] = (key << arc_bits) | forward
             if given.size:
                 weights[place] = given[edge]
             row, column = column, row
@@ -130,22 +148,26 @@ def _merge(
     degrees: np.ndarray,
     columns: np.ndarray,
     sums: np.ndarray,
+    arcs: np.ndarray,
     kept: int,
     repeats: np.ndarray,
 ) -> int:
     """Append the distinct keys after the first `kept`. Without weights, list what repeats."""
-    previous, repeated = -1, 0
+    previous, repeated, arc_bits = -1, 0, int(arcs.size > 0)
     for entry in range(len(keys)):
-        key = keys[entry]
+        key, forward = keys[entry] >> arc_bits, keys[entry] & arc_bits
+        weight = weights[entry] if weights.size else 1.0
         if key != previous:
             degrees[key >> column_bits] += 1
             columns[kept] = key & ((1 << column_bits) - 1)
             if weights.size:
-                sums[kept] = weights[entry]
+                sums[kept] = weight
             previous, kept = key, kept + 1
         elif weights.size:
-            sums[kept - 1] += weights[entry]
+            sums[kept - 1] += weight
         else:
             repeats[repeated] = kept - 1
             repeated += 1
+        if arc_bits:
+            arcs[kept - 1] += forward * weight
     return kept

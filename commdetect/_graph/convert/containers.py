@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import small_square_is_matrix
+from .arrays import small_square_is_matrix, unlabelled
 from .edges import DEFAULT_WEIGHT, Edges, Matrix, weighed
 from .matrices import from_rows
 from .request import Request, shown
@@ -93,7 +93,7 @@ def with_values(edges: Edges, values: Sequence[Any], request: Request) -> Edges:
         rows = [v if isinstance(v, Mapping) else {DEFAULT_WEIGHT: v} for v in values]
         return weighed_by_attribute(edges, rows, request)
     request.refuse_named_weight()
-    return weighed(edges, values, DEFAULT_WEIGHT)
+    return weighed(edges, values, DEFAULT_WEIGHT, request.signed)
 
 
 def _are_keys(edges: Edges) -> bool:
@@ -164,7 +164,7 @@ def _nested_matrix(rows: Sequence[Any], request: Request) -> Matrix | None:
         if not is_matrix:
             return None
     request.refuse_named_weight()
-    return Matrix(np.array(rows), range(n))
+    return unlabelled(np.array(rows), request)
 
 
 def from_mapping(mapping: Mapping[Any, Any], request: Request) -> Edges | Matrix:
@@ -189,7 +189,7 @@ def from_mapping(mapping: Mapping[Any, Any], request: Request) -> Edges | Matrix
         edges = _without_zeros(edges, values, request)
     else:
         edges = with_values(edges, values, request)
-    return from_rows(edges)
+    return from_rows(edges, request)
 
 
 def _refuse_lists_of_edges(mapping: Mapping[Any, Any]) -> None:

@@ -1,6 +1,6 @@
 """What converters, readers and generators produce: a list of edges, or a matrix.
 
-Both still have their direction. It is dropped where the graph is assembled.
+Both still have their direction and signs. `build` keeps what the kind of graph asks for.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -12,6 +12,8 @@ import numpy as np
 
 DEFAULT_WEIGHT = "weight"
 WEIGHT_RULE = "a weight must be a finite number, not negative"
+SIGNED_RULE = "a weight must be a finite number"
+ASK_SIGNED = "If negative weights mean opposition, pass signed=True."
 
 
 class Edges(NamedTuple):
@@ -20,17 +22,25 @@ class Edges(NamedTuple):
     nodes: Sequence[Hashable]  # distinct names
     sources: np.ndarray
     targets: np.ndarray
-    weights: np.ndarray | None = None  # finite and not negative; None when each edge weighs 1
+    weights: np.ndarray | None = None  # finite; None when each edge weighs 1
+    # What the input says of itself, if anything:
+    directed: bool | np.ndarray | None = None  # whether the edges are arcs; or this for each edge
+    declared: bool = False  # it lists its nodes, so a name is one node at either end of an edge
+    is_column: np.ndarray | None = None  # the mode of each node of a two-mode graph
 
     def ends(self, position: int) -> tuple[Any, Any]:
         return self.nodes[self.sources[position]], self.nodes[self.targets[position]]
 
 
 class Matrix(NamedTuple):
-    """An adjacency matrix, dense or sparse. If it is symmetric, it lists each edge twice."""
+    """An adjacency matrix, dense or sparse. If it is symmetric, it lists each edge twice.
+
+    For a two-mode graph it has any shape, and `nodes` are its rows and then its columns.
+    """
 
     entries: Any
     nodes: Sequence[Hashable]
+    directed: bool | None = None  # what the input says, if anything
 
 
 def as_number(value: Any) -> float:
@@ -46,6 +56,7 @@ def checked_weights(
     attribute: Hashable,
     ends: Callable[[int], tuple[Any, Any]],
     advice: Callable[[Any], str],
+    signed: bool,
 ) -> np.ndarray:
     """The values as floats. A value that is no weight gets its edge's `ends`, and `advice`."""
     try:
@@ -55,16 +66,28 @@ def checked_weights(
     if weights.dtype.kind not in "biuf" or weights.ndim != 1:
         weights = np.array([as_number(value) for value in values])
     weights = weights.astype(np.float64, copy=False)
-    if weights.size and not (weights.min() >= 0 and weights.max() < np.inf):
-        position = int(np.argmin((weights >= 0) & (weights < np.inf)))
+    lowest = lowest_weight(signed)
+    if weights.size and not (weights.min() >= lowest and weights.max() < np.inf):
+        position = int(np.argmin((weights >= lowest) & (weights < np.inf)))
         value = values[position]
         value = value.item() if isinstance(value, np.generic) else value
         source, target = ends(position)
         raise ValueError(
-            f"edge ({source!r}, {target!r}) has {attribute!r} = {value!r:.60}, but {WEIGHT_RULE}. "
-            f"{advice(value)}"
+            f"edge ({source!r}, {target!r}) has {attribute!r} = {value!r:.60}, but "
+            f"{broken_rule(weights[position], advice(value), signed)}"
         )
     return weights
+
+
+def lowest_weight(signed: bool) -> float:
+    return float(np.finfo(np.float64).min) if signed else 0.0
+
+
+def broken_rule(value: float, advice: str, signed: bool) -> str:
+    """What a weight must be, and what to do about one that is not."""
+    if signed:
+        return f"{SIGNED_RULE}. {advice}"
+    return f"{WEIGHT_RULE}. {advice}" + f" {ASK_SIGNED}" * bool(-np.inf < value < 0)
 
 
 def edge_advice(nodes: int, edges: int) -> str:
@@ -74,9 +97,10 @@ def edge_advice(nodes: int, edges: int) -> str:
     return "Correct or drop the edge, or pass weight=None to ignore the weights."
 
 
-def weighed(edges: Edges, values: Any, attribute: Hashable) -> Edges:
+def weighed(edges: Edges, values: Any, attribute: Hashable, signed: bool) -> Edges:
     advice = edge_advice(len(edges.nodes), len(edges.sources))
-    return edges._replace(weights=checked_weights(values, attribute, edges.ends, lambda _: advice))
+    weights = checked_weights(values, attribute, edges.ends, lambda _: advice, signed)
+    return edges._replace(weights=weights)
 
 
 def missing_attribute(weight: Hashable, known: Any) -> ValueError:

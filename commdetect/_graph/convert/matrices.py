@@ -1,6 +1,7 @@
 """Graphs from adjacency matrices, sparse or dense."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,8 +10,9 @@ from scipy import sparse
 
 from ..._runtime.jit import compiled
 from ..adjacency import NO_WEIGHTS, Adjacency
-from .assemble import Stored, assemble, stored
+from .assemble import Stored, assemble, edges_of, stored
 from .edges import DEFAULT_WEIGHT, Edges, Matrix, as_number, checked_weights
+from .request import Request
 
 # Mirror entries that differ by this share of the largest entry differ by rounding alone: it is
 # what a sum of some thousand terms loses in single precision.
@@ -18,26 +20,45 @@ _ROUNDING = 1e-5
 _RUINED = 1e-3  # the same, as a share of the two entries themselves
 
 
-def from_rows(edges: Edges) -> Matrix:
+def from_rows(edges: Edges, request: Request) -> Edges | Matrix:
     """Adjacency lists are the rows of a matrix: an edge that both its ends list is one edge."""
     values = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
     shape = (len(edges.nodes),) * 2
-    return Matrix(sparse.coo_array((values, (edges.sources, edges.targets)), shape), edges.nodes)
+    entries = sparse.coo_array((values, (edges.sources, edges.targets)), shape)
+    matrix = Matrix(entries, edges.nodes, edges.directed is True or None)
+    if request.two_mode and edges.declared:
+        once = edges_of(from_matrix(matrix, Request(request.weight)))
+        return once._replace(is_column=edges.is_column)
+    if request.directed and edges.directed is False:
+        return edges_of(from_matrix(matrix, Request(request.weight)))
+    return edges if request.two_mode else matrix
 
 
-def from_matrix(matrix: Any, binary: bool, names: Sequence[Hashable]) -> Stored:
+def from_matrix(matrix: Matrix, request: Request) -> Stored:
+    """An entry is an arc from its row to its column, or an edge between two modes, or a link."""
+    names, binary = matrix.nodes, request.binary
+    rows = _tidy(matrix.entries, names, request)
+    if not (request.directed or request.two_mode):
+        return _undirected(rows, matrix, binary)
+    first_column = len(names) - rows.shape[1]
+    sources = np.repeat(np.arange(rows.shape[0], dtype=np.int32), np.diff(rows.indptr))
+    weights = None if binary else rows.data.astype(np.float64, copy=False)
+    edges = Edges(names, sources, rows.indices + first_column, weights)
+    return replace(assemble(edges, binary, request.directed), rows=first_column)
+
+
+def _undirected(rows: sparse.csr_array, matrix: Matrix, binary: bool) -> Stored:
     """A symmetric matrix is an undirected graph; in any other, opposite entries add up."""
-    rows = _tidy(matrix, names, binary)
-    loops = rows.diagonal().astype(np.float64)
+    names, loops = matrix.nodes, rows.diagonal().astype(np.float64)
     if loops.any():
         rows = rows.astype(np.float64) - sparse.diags_array(loops, format="csr")
-    equal = rows.nnz == 0 or rows.data.min() == rows.data.max()
+    equal = rows.nnz == 0 or 0 < rows.data.min() == rows.data.max()
     weights = NO_WEIGHTS if equal or binary else rows.data.astype(np.float64)
     adjacency = Adjacency(rows.indptr.astype(np.int64), rows.indices.astype(np.int32), weights)
     if _asymmetry(adjacency.indptr, adjacency.indices, weights.view(np.uint64)) == 0:
         unit = float(rows.data[0]) if equal and rows.nnz and not binary else 1.0
         graph = stored(names, adjacency, loops, binary)
-        return graph._replace(unit=unit) if equal else graph
+        return replace(graph, unit=unit) if equal else graph
 
     rows = rows.astype(np.float64)
     rounded = _differs_by_rounding(rows)
@@ -45,49 +66,64 @@ def from_matrix(matrix: Any, binary: bool, names: Sequence[Hashable]) -> Stored:
         names, adjacency.rows(), adjacency.indices, rows.data / 2 if rounded else rows.data
     )
     graph = assemble(edges, binary)
-    return graph._replace(loops=stored(names, graph.adjacency, loops, binary).loops)
+    # One triangle is a common way to store an undirected graph.
+    triangular = np.count_nonzero(edges.sources < edges.targets) in (0, rows.nnz)
+    had_arcs = not (rounded or triangular) if matrix.directed is None else matrix.directed
+    loops = stored(names, graph.adjacency, loops, binary).loops
+    return replace(graph, loops=loops, dropped_direction=had_arcs)
 
 
 def _differs_by_rounding(rows: sparse.csr_array) -> bool:
     """Cancellation may ruin a few small entries. Most would differ if one were just very large."""
-    gaps = abs(rows - rows.T)
-    if gaps.max() > _ROUNDING * rows.data.max() or not (rows.data % 1).any():  # counts are exact
+    gaps, sizes = abs(rows - rows.T), abs(rows)
+    if gaps.max() > _ROUNDING * sizes.data.max() or not (rows.data % 1).any():  # counts are exact
         return False
-    ruined = (gaps > _RUINED * (rows + rows.T)).nnz
+    ruined = (gaps > _RUINED * (sizes + sizes.T)).nnz
     return bool(10 * ruined <= rows.nnz)
 
 
-def _tidy(matrix: Any, names: Sequence[Hashable], binary: bool) -> sparse.csr_array:
+def _tidy(matrix: Any, names: Sequence[Hashable], request: Request) -> sparse.csr_array:
     """Valid, sorted rows without repeats or zeros. They may share memory with the input."""
-    n = len(names)
+    shape, binary, signed = matrix.shape, request.binary, request.signed
+    width = shape[1]
+
+    def ends(row: int, column: int) -> tuple[Any, Any]:
+        return names[row], names[len(names) - width + column]
+
     if not sparse.issparse(matrix):
         dense = np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else np.asarray(matrix)
         advice = partial(_advice, entries="matrix")
         values = _signless(dense.ravel(), binary, dense)
         flat = checked_weights(
-            values, DEFAULT_WEIGHT, lambda at: (names[at // n], names[at % n]), advice
+            values, DEFAULT_WEIGHT, lambda at: ends(*divmod(at, width)), advice, signed
         )
-        return sparse.csr_array(flat.reshape(n, n))
+        return sparse.csr_array(flat.reshape(shape))
     if matrix.format not in ("csr", "csc") or not matrix.has_canonical_format:
         matrix = matrix.astype(np.result_type(matrix.dtype, np.float64))  # small integers overflow
         matrix = sparse.csr_array(matrix)
         matrix.sum_duplicates()
-    # Direction is dropped in the end, so columns serve as well as rows.
-    rows = sparse.csr_array(matrix.T if matrix.format == "csc" else matrix)
-    if rows.nnz and not 0 <= rows.indices.min() <= rows.indices.max() < n:
+    minor = shape[matrix.format == "csr"]
+    if matrix.nnz and not 0 <= matrix.indices.min() <= matrix.indices.max() < minor:
         raise ValueError("the sparse matrix is damaged: an index lies outside its shape")
-    if rows.dtype.kind == "c" or (rows.nnz and not 0 < rows.data.min() <= rows.data.max() < np.inf):
+    # Where direction is dropped in the end, columns serve as well as rows.
+    either_way = matrix.format == "csc" and not (request.directed or request.two_mode)
+    rows = sparse.csr_array(matrix.T if either_way else matrix)
+    if rows.dtype.kind == "c" or (rows.nnz and not _are_weights(rows.data, signed)):
 
-        def ends(at: int) -> tuple[Any, Any]:
-            return names[int(np.searchsorted(rows.indptr, at, "right")) - 1], names[
-                rows.indices[at]
-            ]
+        def stored_ends(at: int) -> tuple[Any, Any]:
+            return ends(int(np.searchsorted(rows.indptr, at, "right")) - 1, rows.indices[at])
 
         advice = partial(_advice, entries="matrix.data")
-        data = checked_weights(_signless(rows.data, binary, rows), DEFAULT_WEIGHT, ends, advice)
-        rows = sparse.csr_array((data, rows.indices, rows.indptr), shape=(n, n), copy=True)
+        values = _signless(rows.data, binary, rows)
+        data = checked_weights(values, DEFAULT_WEIGHT, stored_ends, advice, signed)
+        rows = sparse.csr_array((data, rows.indices, rows.indptr), shape=shape, copy=True)
         rows.eliminate_zeros()
     return rows
+
+
+def _are_weights(values: np.ndarray, signed: bool) -> bool:
+    low, high = values.min(), values.max()
+    return bool(high < np.inf and (low > 0 or (signed and low > -np.inf and values.all())))
 
 
 def _signless(values: np.ndarray, binary: bool, matrix: Any) -> np.ndarray:
@@ -102,8 +138,8 @@ def _signless(values: np.ndarray, binary: bool, matrix: Any) -> np.ndarray:
 
 def has_absent_pairs(matrix: Any) -> bool:
     """Whether there is a zero off the diagonal."""
-    n, linked = matrix.shape[0], matrix != 0
-    return bool(linked.sum() - linked.diagonal().sum() < n * (n - 1))
+    (rows, columns), linked = matrix.shape, matrix != 0
+    return bool(linked.sum() - linked.diagonal().sum() < rows * columns - min(rows, columns))
 
 
 def _advice(value: Any, entries: str) -> str:

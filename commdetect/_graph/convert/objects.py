@@ -29,7 +29,7 @@ def from_networkx(graph: Any, request: Request) -> Edges:
     sources = np.repeat(np.arange(len(nodes), dtype=np.int32), lengths)
     # An undirected graph lists each edge at both ends.
     once = np.ones(len(sources), dtype=bool) if graph.is_directed() else sources <= targets
-    edges = Edges(nodes, sources[once], targets[once])
+    edges = Edges(nodes, sources[once], targets[once], None, graph.is_directed(), declared=True)
     # The nodes' own dictionaries, which nobody looks into until an attribute is asked for.
     request.attributes = partial(by_attribute, list(map(itemgetter(1), graph.nodes(data=True))))
     if request.binary:
@@ -42,7 +42,8 @@ def from_networkx(graph: Any, request: Request) -> Edges:
     attributes = np.fromiter(everything, object, len(once))[once].tolist()
     if graph.is_multigraph():
         parallel = np.fromiter(map(len, attributes), np.int64, len(attributes))
-        edges = Edges(nodes, np.repeat(edges.sources, parallel), np.repeat(edges.targets, parallel))
+        sources, targets = np.repeat(edges.sources, parallel), np.repeat(edges.targets, parallel)
+        edges = edges._replace(sources=sources, targets=targets)
         attributes = list(chain.from_iterable(map(methodcaller("values"), attributes)))
     return weighed_by_attribute(edges, attributes, request)
 
@@ -64,7 +65,7 @@ def distinct_names(names: Sequence[Hashable], what: str) -> Sequence[Hashable]:
 
 def igraph_edges(graph: Any, nodes: Sequence[Hashable]) -> Edges:
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
-    return Edges(nodes, ends[0::2], ends[1::2])
+    return Edges(nodes, ends[0::2], ends[1::2], None, graph.is_directed(), declared=True)
 
 
 def from_igraph(graph: Any, request: Request) -> Edges:
@@ -82,4 +83,4 @@ def from_igraph(graph: Any, request: Request) -> Edges:
     if name is None:
         return edges
     # igraph fills in None for an edge that was given no value.
-    return weighed(edges, [1 if w is None else w for w in graph.es[name]], name)
+    return weighed(edges, [1 if w is None else w for w in graph.es[name]], name, request.signed)

@@ -112,7 +112,7 @@ def check_graph(graph: Stored, request: Request) -> None:
             f"a node is named {min(arrows)!r}, so an arrow between two nodes was probably read as "
             "a node: take the arrows out of the input"
         )
-    if _looks_like_distances(graph):
+    if graph.kind in ("plain", "directed") and _looks_like_distances(graph):
         request.warnings.append(
             "a larger weight means a closer tie, but these weights look like distances. If they "
             "are, turn a matrix d of them into similarities, such as numpy.exp(-(d / d.mean())**2)"

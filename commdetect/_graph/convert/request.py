@@ -10,6 +10,7 @@ from ..attributes import Loader
 from .edges import DEFAULT_WEIGHT, missing_attribute
 
 TABLE_OPTIONS = ("source", "target", "header", "delimiter", "decimal")
+KINDS = ("signed", "directed", "two_mode")  # each is a flag; a graph without one is "plain"
 
 
 @dataclass
@@ -24,13 +25,25 @@ class Request:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    signed: bool = False
+    directed: bool = False
+    two_mode: bool = False
 
+    signs_only: bool = field(default=False, init=False)  # weight=None, for a signed graph
     choices: list[str] = field(default_factory=list, init=False)  # how the input was read
     warnings: list[str] = field(default_factory=list, init=False)
     attributes: Loader = field(default=dict, init=False)  # of the nodes
     ids: Sequence[str] = field(default=(), init=False)  # the file's own, if labels name the nodes
 
     def __post_init__(self) -> None:
+        asked = [kind for kind in KINDS if flag(kind, getattr(self, kind))]
+        if len(asked) > 1:
+            raise ValueError(
+                f"a graph has one kind at a time, so {asked[0]}=True and {asked[1]}=True cannot "
+                "be combined: choose the one that matters more"
+            )
+        if self.signed and self.weight is None:  # the weights are still read, for their signs
+            self.weight, self.signs_only = DEFAULT_WEIGHT, True
         if self.header is not None:
             self.header = flag("header", self.header)
         if self.decimal is not None:
@@ -40,6 +53,10 @@ class Request:
             isinstance(mark, str) and len(mark) == 1 and mark.isascii() and mark not in '"\r\n'
         ):
             raise ValueError(f"delimiter must be one ASCII character, such as ',', not {mark!r}")
+
+    @property
+    def kind(self) -> str:
+        return next((kind for kind in KINDS if getattr(self, kind)), "plain")
 
     @property
     def binary(self) -> bool:

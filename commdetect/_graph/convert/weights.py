@@ -100,4 +100,6 @@ def weighed_by_attribute(
             lambda key: has_numbers(row.get(key) for row in attributes),
             request,
         )
-    return edges if name is None else weighed(edges, [a.get(name, 1) for a in attributes], name)
+    if name is None:
+        return edges
+    return weighed(edges, [row.get(name, 1) for row in attributes], name, request.signed)

@@ -31,7 +31,7 @@ def has_colons(head: bytes) -> bool:
     return len(lines) > 1 and all(simple) and not all(weighted) and b"->" not in head
 
 
-def read_adjacency_list(text: bytes, request: Request) -> Matrix:
+def read_adjacency_list(text: bytes, request: Request) -> Edges | Matrix:
     request.refuse_named_weight()
     colons = has_colons(text[:_SAMPLED_BYTES])
     if colons:
@@ -75,7 +75,8 @@ def read_adjacency_list(text: bytes, request: Request) -> Matrix:
     nodes, positions = settled(list(places), request)
     warn_of_slips(nodes, request)
     note_weights(None, [], request)
-    return from_rows(Edges(nodes, positions[np.asarray(sources)], positions[np.asarray(targets)]))
+    ends = positions[np.asarray(sources)], positions[np.asarray(targets)]
+    return from_rows(Edges(nodes, *ends), request)
 
 
 def _lists(text: bytes, delimiter: str) -> list[Row]:

@@ -121,4 +121,8 @@ def edges_of(graph: Any, nodes: Sequence[Hashable], request: Request) -> Edges:
 
     edges = igraph_edges(graph, nodes)
     name = choose_attribute(graph.es.attributes() if graph.ecount() else [], is_numeric, request)
-    return edges if name is None else weighed(edges, list(map(_weight, graph.es[name])), name)
+    return (
+        edges
+        if name is None
+        else weighed(edges, list(map(_weight, graph.es[name])), name, request.signed)
+    )

@@ -56,7 +56,7 @@ def read_matrix_market(text: bytes, request: Request) -> Edges | Matrix:
     if layout == "array":
         return _from_array(body, n, symmetry == "symmetric", request)
     edges = _coordinates(body, n, declared[0], request)
-    return edges if symmetry == "symmetric" else from_rows(edges)
+    return edges if symmetry == "symmetric" else from_rows(edges, request)
 
 
 def _ensure_count(found: int, declared: int, body: Body) -> None:
@@ -99,7 +99,7 @@ def _from_array(body: Body, n: int, symmetric: bool, request: Request) -> Matrix
     _ensure_count(len(cells), n * (n + 1) // 2 if symmetric else n * n, body)
     if request.binary:
         cells = [cell.removeprefix("-") for cell in cells]
-    values = to_weights(cells, lambda at: (record_at(body, at).line, "the entry"))
+    values = to_weights(cells, lambda at: (record_at(body, at).line, "the entry"), request.signed)
     dense = np.zeros((n, n))
     if symmetric:
         upper = np.triu_indices(n)

@@ -33,7 +33,7 @@ def read_metis(text: bytes, request: Request) -> Edges:
     body = [line for _, line in zip(range(n), lines, strict=False)]
     if extra := next((line for line in lines if line[1].strip()), None):
         raise fault(extra[0], f"the header declares {n:,} nodes, but more lines follow. {_ASK}")
-    matrix = _adjacency(body, n, skipped, weighted, request.binary)
+    matrix = _adjacency(body, n, skipped, weighted, request)
     # An editor may strip the empty lines of the last nodes, so only the edges must add up.
     loops = np.count_nonzero(matrix.row == matrix.col)
     if 2 * declared not in (matrix.nnz, matrix.nnz + loops, matrix.nnz - loops):
@@ -49,7 +49,7 @@ def read_metis(text: bytes, request: Request) -> Edges:
 
 
 def _adjacency(
-    body: list[Line], n: int, skipped: int, weighted: bool, binary: bool
+    body: list[Line], n: int, skipped: int, weighted: bool, request: Request
 ) -> sparse.coo_array:
     neighbours, ends = array("q"), [0]
     cells: list[str] = []
@@ -64,12 +64,12 @@ def _adjacency(
             raise fault(number, f"neighbours must be from 1 to {n}, unlike {content}. {_ASK}")
         neighbours.extend(ids)
         ends.append(len(neighbours))
-        if weighted and not binary:
+        if weighted and not request.binary:
             cells += map(bytes.decode, fields[1::2])
     sources = np.repeat(np.arange(len(body)), np.diff(ends))
     values = np.ones(len(sources))
     if cells:
-        values = to_weights(cells, lambda at: (body[sources[at]][0], "a weight"))
+        values = to_weights(cells, lambda at: (body[sources[at]][0], "a weight"), request.signed)
     return sparse.coo_array((values, (sources, np.asarray(neighbours) - 1)), shape=(n, n))
 
 

@@ -111,7 +111,7 @@ def from_document(document: Mapping[Any, Any], request: Request, size: int = 0) 
     key = _add_nodes(nodes, records)
     _add_edges(edges, records, key, request)
     parsed = records.edges(request, None)
-    return from_rows(parsed) if mutual else parsed
+    return from_rows(parsed, request) if mutual else parsed
 
 
 def _lists(document: Mapping[Any, Any]) -> tuple[list[Any], list[Any], bool]:
@@ -275,4 +275,4 @@ def _from_containers(document: Any, request: Request) -> Edges | Matrix:
     assert isinstance(listed, Matrix)
     nodes, places = settled([_id_text(node) for node in listed.nodes], request)
     entries = listed.entries
-    return from_rows(Edges(nodes, places[entries.row], places[entries.col], entries.data))
+    return from_rows(Edges(nodes, places[entries.row], places[entries.col], entries.data), request)

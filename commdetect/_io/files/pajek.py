@@ -138,6 +138,7 @@ def _matrix(section: _Section, n: int, first_mode: int, request: Request) -> spa
     values = to_weights(
         [cells[at].removeprefix("-") if request.binary else cells[at] for at in kept],
         lambda at: (section.line, f"in the matrix, entry {column[at] + 1} of row {row[at] + 1}"),
+        request.signed,
         advice=MATRIX_ADVICE,
     )
     return sparse.coo_array((values, (row, column + n - columns)), (n, n))

@@ -96,7 +96,7 @@ class Records:
 
         cells = [values.get(at, default) for at in range(len(self.lines))]
         advice = edge_advice(len(self.ids), len(cells))
-        return to_weights(cells, where, decimal=None, advice=advice)
+        return to_weights(cells, where, request.signed, decimal=None, advice=advice)
 
 
 def _columns(

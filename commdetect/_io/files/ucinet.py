@@ -63,12 +63,16 @@ def read_dl(text: bytes, request: Request) -> Edges | Matrix:
     if request.binary:
         cells = [(line, cell.removeprefix("-")) for line, cell in cells]
     weights = to_weights(
-        [cell for _, cell in cells], lambda at: (cells[at][0], "the value"), advice=MATRIX_ADVICE
+        [cell for _, cell in cells],
+        lambda at: (cells[at][0], "the value"),
+        request.signed,
+        advice=MATRIX_ADVICE,
     )
     note_weights(None if request.binary or (weights == 1).all() else "the values", [], request)
-    pairs, linked = np.array(ends, np.int32).reshape(-1, 2), weights > 0
+    pairs, linked = np.array(ends, np.int32).reshape(-1, 2), weights != 0
     # Every layout spells out a matrix, so a tie that is given in both directions is one tie.
-    return from_rows(Edges(names.nodes(), pairs[linked, 0], pairs[linked, 1], weights[linked]))
+    edges = Edges(names.nodes(), pairs[linked, 0], pairs[linked, 1], weights[linked])
+    return from_rows(edges, request)
 
 
 def _words(line: str) -> list[str]:

@@ -120,7 +120,9 @@ def weights_of(
             return record_at(body, row).line, f"for edge ({source}, {target}), {title}"
 
         advice = edge_advice(len(columns.nodes), len(coded.codes))
-        values = to_weights(cells, where, body.delimiter, decimal, advice)[coded.codes]
+        values = to_weights(cells, where, request.signed, body.delimiter, decimal, advice)[
+            coded.codes
+        ]
     assert values is not None
     return unless_something_else(values, column._replace(title=title), request)
 

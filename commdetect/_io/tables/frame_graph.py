@@ -187,7 +187,7 @@ def _refuse_gaps(entries: np.ndarray, nodes: Any, request: Request) -> None:
     if request.binary and entries.dtype.kind == "f" and has_absent_pairs(entries):
         return
     faults = [(entries != entries, "is missing. If that means no edge, fill such cells with 0")]
-    if entries.dtype.kind in "if" and not request.binary:
+    if entries.dtype.kind in "if" and not (request.binary or request.signed):
         faults.append((entries < 0, "is negative. To keep only the positive ties, set such to 0"))
     for (found, cause), method in zip(faults, ("fillna(0)", "clip(lower=0)"), strict=False):
         if found.any():
@@ -268,6 +268,6 @@ def _weighed(edges: Edges, frame: Frame, column: WeightColumn, request: Request)
     values = frame.columns[column.position]
     if column.attributes:
         return with_values(edges, values.cells(), request)
-    weights = weighed(edges, values.array(), frame.labels[column.position]).weights
+    weights = weighed(edges, values.array(), frame.labels[column.position], request.signed).weights
     assert weights is not None
     return edges._replace(weights=unless_something_else(weights, column, request))

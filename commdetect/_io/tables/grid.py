@@ -123,7 +123,9 @@ def _entries(body: Body, labelled: bool, request: Request) -> tuple[list[str], s
 
     if request.binary:
         cells = [cell.removeprefix("-") for cell in cells]
-    values = to_weights(cells, where, body.delimiter, request.decimal, MATRIX_ADVICE)
+    values = to_weights(
+        cells, where, request.signed, body.delimiter, request.decimal, MATRIX_ADVICE
+    )
     shape = (len(lines), body.width - labelled)
     return labels, sparse.csr_array((values, indices, indptr), shape=shape)
 
