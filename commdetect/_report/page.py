@@ -1,9 +1,13 @@
 """The page, from top to bottom."""
 
+import os
 from functools import partial
 from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
 from .. import __version__
+from .._io.writers.atomic import atomic_path
 from .._io.writers.outcome import Outcome, agreement_line
 from ..plot._adjacency import draw_adjacency
 from ..plot._layout import is_drawable
@@ -20,7 +24,13 @@ _CROWDED = 500  # nodes: more need the page's whole width, and would make a PNG 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(outcome: Outcome) -> str:
+def write(result: Any, path: str | os.PathLike[str], title: str | None) -> Path:
+    with atomic_path(path) as temporary:
+        temporary.write_text(page(Outcome(result, title or "the graph", "", {})), "utf-8")
+    return Path(path)
+
+
+def page(outcome: Outcome, tree: Any = None) -> str:
     """The whole report as HTML."""
     found = outcome.partition
     subject = Subject(found._graph, found._labels)

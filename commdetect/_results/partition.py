@@ -1,7 +1,10 @@
 """The result of a detection."""
 
+import os
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
+from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +15,8 @@ from .._graph.components import connected_components
 from .._graph.graph import Graph, as_graph
 from .._graph.labels import group_count, labels_for, members_of, size_ranks
 from .._runtime.frozen import Frozen, read_only
-from .._runtime.optional import require
-from . import summary
+from . import summary, tables
+from .ties import Ties
 
 _MOST_DENSE_ENTRIES = 2**27  # 1 GB of probabilities
 
@@ -41,7 +44,9 @@ class Partition(Frozen):
     """Communities of a graph, with their scores and the evidence for them.
 
     `commdetect.detect` returns one. ``Partition(graph, labels)`` wraps anyone's labels, given as
-    a sequence, a mapping or a list of sets. Iterating yields the communities as sets.
+    a sequence, a mapping or a list of sets; for a two-mode graph, also as the pair
+    ``(row_labels, column_labels)``. The flags are those of `Graph`. Iterating yields the
+    communities as sets.
 
     >>> found = Partition([("a", "b"), ("b", "c"), ("d", "e")], [7, 7, 7, 2, 2])
     >>> found.to_dict()
@@ -59,9 +64,17 @@ class Partition(Frozen):
     # What to try next, for a single community. It takes a search of its own, so it waits.
     _advice: Callable[[], str] | None = None
 
-    def __init__(self, graph: Any, labels: Any) -> None:
-        graph = as_graph(graph)
-        labels = labels_for(graph.nodes, labels)
+    def __init__(
+        self,
+        graph: Any,
+        labels: Any,
+        *,
+        signed: bool = False,
+        directed: bool = False,
+        two_mode: bool = False,
+    ) -> None:
+        graph = as_graph(graph, signed=signed, directed=directed, two_mode=two_mode)
+        labels = labels_for(graph.nodes, _both_modes(graph, labels) if graph.two_mode else labels)
         vars(self).update(_graph=graph, _labels=size_ranks(labels)[labels], _evidence=Evidence())
 
     @property
@@ -73,6 +86,21 @@ class Partition(Frozen):
     def labels(self) -> np.ndarray:
         """The community of each node, from 0 for the largest to k − 1."""
         return read_only(self._labels.astype(np.int64))
+
+    @property
+    def row_labels(self) -> np.ndarray:
+        """The community of each row of a two-mode graph."""
+        return self.labels[: self._rows("row_labels")]
+
+    @property
+    def column_labels(self) -> np.ndarray:
+        """The community of each column of a two-mode graph, numbered as for the rows."""
+        return self.labels[self._rows("column_labels") :]
+
+    def _rows(self, wanted: str) -> int:
+        if not self._graph.two_mode:
+            raise AttributeError(f"only a result with two_mode=True has {wanted}: use labels")
+        return self._graph._stored.rows
 
     @cached_property
     def k(self) -> int:
@@ -100,7 +128,7 @@ class Partition(Frozen):
         return metrics.performance(self._graph, self._labels)
 
     def overlap(self, truth: Any) -> float:
-        """Agreement with known labels: 1 if perfect, about 0 by chance."""
+        """Return the agreement with known labels: 1 if perfect, about 0 by chance."""
         return metrics.overlap(truth, self)
 
     @property
@@ -169,18 +197,112 @@ class Partition(Frozen):
         return tuple(found) or None
 
     def to_dict(self) -> dict[Hashable, int]:
-        """Node to label."""
+        """Return a dictionary from node to label."""
         return dict(zip(self.nodes, self._labels.tolist(), strict=True))
 
     def to_frame(self) -> Any:
-        """A pandas frame with the columns ``node`` and ``community``."""
-        pandas = require("pandas", "to_frame()")
-        mixed = len(set(map(type, self.nodes))) > 1
-        nodes = pandas.Series(list(self.nodes), dtype=object if mixed else None)
-        return pandas.DataFrame({"node": nodes, "community": self.labels.copy()})
+        """Return a pandas frame of ``node`` and ``community``, and ``mode`` if there are two."""
+        return tables.as_frame(tables.label_columns(self._ties()), "to_frame()")
+
+    def node_table(self) -> Any:
+        """Describe the place of each node among the communities.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each node, with the columns of `to_frame`, these, and the node attributes:
+
+            - ``degree``, ``strength``: its edges and their summed weight, as networkx counts them.
+            - ``inside``: the share of that weight that stays in its community.
+            - ``z_score``: its weight inside, in standard deviations from the members' mean. In a
+              two-mode graph, rows are compared with rows and columns with columns.
+            - ``participation``: 0 if its weight goes to one community, near 1 if to many alike.
+            - ``nearest``: the other community that gets most of its weight, if any does.
+
+            A directed graph adds ``in_strength`` and ``out_strength``; the rest count arcs either
+            way. In a signed graph, ``inside`` and ``participation`` are of the positive edges,
+            and the rest of net weights. It adds ``negative_inside``, the share of the negative
+            weight that stays inside, and ``opposed``, the opposite of ``nearest``.
+
+        Examples
+        --------
+        >>> found = Partition([("a", "b"), ("b", "c"), ("c", "d")], [0, 0, 1, 1])
+        >>> found.node_table()["participation"].tolist()
+        [0.0, 0.5, 0.5, 0.0]
+
+        References
+        ----------
+        Guimerà and Amaral, Functional cartography of complex metabolic networks (2005).
+        """
+        return tables.as_frame(tables.node_columns(self._ties()), "node_table()")
+
+    def community_table(self) -> Any:
+        """Describe each community.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each community, in label order:
+
+            - ``community``, ``size``; ``inside`` and ``nearest`` as in `node_table`.
+            - ``conductance``: the weight that leaves, over the summed strength of the members or
+              of all other nodes, whichever is less. Negative edges and directions are left out.
+            - ``leaders``, ``bridges``: the names of up to five members with the most weight
+              inside, and with the most weight to other communities.
+            - ``typical``: up to three attribute values that are clearly more common here than
+              elsewhere, as text.
+
+            A signed graph adds ``negative_inside`` and ``opposed``; a directed one ``sends_to``
+            and ``receives_from``; a two-mode one ``rows``, ``columns`` and ``column_leaders``,
+            and its ``leaders`` are rows.
+
+        Examples
+        --------
+        >>> found = Partition([("a", "b"), ("b", "c"), ("c", "d")], [0, 0, 1, 1])
+        >>> found.community_table()["bridges"].tolist()
+        [['b'], ['c']]
+        """
+        return tables.as_frame(tables.community_columns(self._ties()), "community_table()")
+
+    def quotient(self) -> Graph:
+        """Shrink each community to one node.
+
+        Returns
+        -------
+        Graph
+            Its nodes are the labels, with the attribute ``size``. An edge has the summed weight
+            between two communities, and a self-loop the weight inside one. It is signed or
+            directed if the graph is.
+
+        Examples
+        --------
+        >>> found = Partition([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")], [0, 0, 0, 1])
+        >>> found.quotient().adjacency.toarray().tolist()
+        [[3.0, 1.0], [1.0, 0.0]]
+        """
+        return self._ties().quotient_graph()
+
+    def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> Path:
+        """Write a page on which to explore the result: one HTML file, which works offline.
+
+        It needs matplotlib. `title` replaces the heading.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
+        return write_report(self, path, title)
+
+    def _ties(self) -> Ties:
+        """Made anew for each use, since its sums are as large as the graph."""
+        return Ties(self._graph, self._labels)
 
     def to_igraph(self, graph: Any) -> Any:
-        """A ``VertexClustering`` of an igraph graph with the same nodes, matched by name."""
+        """Return a ``VertexClustering`` of an igraph graph with the same nodes, matched by name.
+
+        For a signed, directed or two-mode result, it carries the modularity of that kind.
+        """
         import igraph
 
         if graph.vcount() != len(self.nodes):
@@ -190,6 +312,8 @@ class Partition(Frozen):
             )
         membership = self._labels.tolist()
         known = self.to_dict()
+        if self._graph.two_mode and known.keys() == set(range(len(known))):
+            membership = [known[vertex] for vertex in range(len(known))]  # the rows were put first
         # Graph.from_networkx keeps the node objects under "_nx_name".
         for attribute in ("name", "_nx_name"):
             if attribute in graph.vs.attributes():
@@ -200,7 +324,8 @@ class Partition(Frozen):
                 break
         weighted = self._graph._adjacency.weighted and "weight" in graph.es.attributes()
         options = {"weights": "weight"} if weighted else None
-        return igraph.VertexClustering(graph, membership, modularity_params=options)
+        score = None if self._graph._stored.kind == "plain" else self.modularity
+        return igraph.VertexClustering(graph, membership, score, modularity_params=options)
 
     def __iter__(self) -> Iterator[set[Any]]:
         nodes = self.nodes
@@ -241,6 +366,27 @@ class Partition(Frozen):
         labels = np.array(state["labels"])
         vars(self).update(_graph=state["graph"], _labels=labels, _evidence=evidence)
         vars(self)["_options"] = state.get("options")
+
+
+def write_report(result: Any, path: str | os.PathLike[str], title: str | None) -> Path:
+    """For a Partition or a Hierarchy. The report is built on top of both, so it is looked up."""
+    return import_module("commdetect._report.page").write(result, path, title)
+
+
+def _both_modes(graph: Graph, labels: Any) -> Any:
+    """Join a pair of row and column labels. Two lists that hold all the nodes are two groups."""
+    is_pair = isinstance(labels, tuple | list) and len(labels) == 2
+    if not is_pair or not all(type(part) is list or getattr(part, "ndim", 0) for part in labels):
+        return labels
+    joined, rows = [*labels[0], *labels[1]], graph._stored.rows
+    if set(joined) == set(graph.nodes):
+        return [list(part) for part in labels]
+    if (len(labels[0]), len(joined)) != (rows, len(graph)):
+        raise ValueError(
+            f"there are {len(labels[0]):,} row labels and {len(labels[1]):,} column labels, for "
+            f"{rows:,} rows and {len(graph) - rows:,} columns"
+        )
+    return joined
 
 
 def partition_of(

@@ -1,0 +1,143 @@
+"""The table of nodes and the table of communities.
+
+A table is a dictionary of NumPy arrays, so it needs no pandas. Gaps are masked, and `tolist()`
+turns them into None.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._runtime.optional import require
+from .ties import Ties, ratio, split, strongest_other
+from .typical import typical_values
+
+Columns = dict[Any, np.ndarray]
+
+NAMED = 5  # leaders or bridges of a community: as many as one takes in at a glance
+
+
+def label_columns(ties: Ties) -> Columns:
+    """Who each node is, and where it belongs."""
+    columns = {"node": _objects(ties.graph.nodes), "community": ties.labels.astype(np.int64)}
+    if ties.graph.two_mode:
+        columns["mode"] = _objects(["row", "column"])[ties.is_column.astype(int)]
+    return columns
+
+
+def node_measures(ties: Ties) -> Columns:
+    """What each node's edges say of its place."""
+    graph, labels = ties.graph, ties.labels
+    columns = {
+        "degree": ties.degree,
+        "strength": ties.net.sum(axis=1),
+        "inside": _share_inside(ties.positive, labels),
+        "z_score": ties.z_score,
+        "participation": ties.participation,
+        "nearest": strongest_other(ties.net, labels),
+    }
+    if graph.signed:
+        columns["negative_inside"] = _share_inside(ties.negative, labels)
+        columns["opposed"] = strongest_other(-ties.net, labels)
+    if graph.directed:
+        columns["in_strength"] = graph.adjacency.sum(axis=0)
+        columns["out_strength"] = graph.adjacency.sum(axis=1)
+    return columns
+
+
+def node_columns(ties: Ties) -> Columns:
+    """The table of nodes. An attribute whose title is taken becomes "original_..."."""
+    columns = label_columns(ties) | node_measures(ties)
+    ours, attributes = set(columns), ties.graph.attributes
+    for key, values in attributes.items():
+        title = key
+        while title in ours or (title != key and (title in attributes or title in columns)):
+            title = f"original_{title}"
+        columns[title] = _objects(values)
+    return columns
+
+
+def community_measures(ties: Ties) -> Columns:
+    """What each community's edges say of it."""
+    graph, own = ties.graph, np.arange(ties.k)
+    net, positive = ties.by_community(ties.net), ties.by_community(ties.positive)
+    inside, cut = split(positive, own)
+    volume = inside + cut
+    # Summed from both sides, since taking a huge volume from the total would lose the small ones.
+    before, after = (np.cumsum(np.append(0, side))[:-1] for side in (volume, volume[::-1]))
+    columns = {
+        "community": own,
+        "size": np.bincount(ties.labels),
+        "inside": _share_inside(positive, own),
+        "conductance": ratio(cut, np.minimum(volume, before + after[::-1]), 0.0),
+        "nearest": strongest_other(net, own),
+    }
+    if graph.signed:
+        columns["negative_inside"] = _share_inside(ties.by_community(ties.negative), own)
+        columns["opposed"] = strongest_other(-net, own)
+    if graph.directed:
+        columns["sends_to"] = strongest_other(ties.quotient, own)
+        columns["receives_from"] = strongest_other(ties.quotient.T.tocsr(), own)
+    if graph.two_mode:
+        columns["rows"] = np.bincount(ties.labels[~ties.is_column], minlength=ties.k)
+        columns["columns"] = columns["size"] - columns["rows"]
+    return columns
+
+
+def notable_members(ties: Ties) -> dict[str, list[np.ndarray]]:
+    """The positions of each community's leaders and bridges, the foremost first."""
+    order, outside = leading_order(ties), split(ties.positive, ties.labels)[1]
+    orders = {"leaders": order[~ties.is_column[order]]}
+    if ties.graph.two_mode:
+        orders["column_leaders"] = order[ties.is_column[order]]
+    order = np.lexsort((-outside, ties.labels))
+    orders["bridges"] = order[outside[order] > 0]
+    return {title: _first_of_each(ties, order) for title, order in orders.items()}
+
+
+def leading_order(ties: Ties) -> np.ndarray:
+    """The nodes by community, then by their weight inside it, then by their weight in all."""
+    return np.lexsort((-ties.positive.sum(axis=1), -ties.within, ties.labels))
+
+
+def community_columns(ties: Ties) -> Columns:
+    """The table of communities. A cell of leaders, bridges or typical values is a list."""
+    columns, names = community_measures(ties), ties.graph._names
+    for title, groups in notable_members(ties).items():
+        columns[title] = _objects([[names[node] for node in group.tolist()] for group in groups])
+    return columns | {"typical": _objects(typical_values(ties.graph, ties.labels))}
+
+
+def as_frame(columns: Columns, purpose: str) -> Any:
+    pandas = require("pandas", purpose)
+
+    def series(title: Any, values: np.ndarray) -> Any:
+        if np.ma.isMaskedArray(values) and values.dtype.kind == "i":
+            return pandas.arrays.IntegerArray(np.ma.getdata(values), np.ma.getmaskarray(values))
+        if values.dtype != object:
+            return np.ma.filled(values, np.nan)
+        # pandas would make floats of the nodes 1 and 2.5, and of large integers beside a gap.
+        kinds = set(map(type, values))
+        keep = len(kinds) > 1 and (title == "node" or {int, type(None)} <= kinds)
+        return pandas.Series(values.tolist(), dtype=object if keep else None)
+
+    return pandas.DataFrame({title: series(title, values) for title, values in columns.items()})
+
+
+def _share_inside(matrix: sparse.csr_array, own: np.ndarray) -> np.ndarray:
+    inside, outside = split(matrix, own)
+    return np.ma.masked_array(ratio(inside, inside + outside), inside + outside == 0)
+
+
+def _first_of_each(ties: Ties, order: np.ndarray) -> list[np.ndarray]:
+    """`order` runs through the communities in turn."""
+    starts = np.searchsorted(ties.labels[order], np.arange(ties.k + 1)).tolist()
+    return [order[start : min(start + NAMED, stop)] for start, stop in pairwise(starts)]
+
+
+def _objects(values: Sequence[Any]) -> np.ndarray:
+    """One cell for each value, even if it is a tuple or a list."""
+    return np.fromiter(values, dtype=object, count=len(values))
