@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._graph.convert.two_mode import COLUMN, ROW
 from .._runtime.optional import require
 from .ties import Ties, ratio, split, strongest_other
 from .typical import typical_values
@@ -24,7 +25,7 @@ def label_columns(ties: Ties) -> Columns:
     """Who each node is, and where it belongs."""
     columns = {"node": _objects(ties.graph.nodes), "community": ties.labels.astype(np.int64)}
     if ties.graph.two_mode:
-        columns["mode"] = _objects(["row", "column"])[ties.is_column.astype(int)]
+        columns["mode"] = _objects([ROW, COLUMN])[ties.is_column.astype(int)]
     return columns
 
 
