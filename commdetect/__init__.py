@@ -26,6 +26,7 @@ __all__ = [
     "refine",
     "stability",
     "studies",
+    "tl",
 ]
 
 # Every name loads on first use, so that importing the package costs nothing.
@@ -41,7 +42,7 @@ _HOMES = {
 }
 
 if _TYPE_CHECKING:
-    from . import datasets, generators, kernels, metrics, plot, points, studies
+    from . import datasets, generators, kernels, metrics, plot, points, studies, tl
     from ._detect import detect, estimate_k, refine
     from ._graph.graph import Graph
     from ._io.read import read

@@ -1,0 +1,147 @@
+"""Community detection as a scanpy tool, to use where ``scanpy.tl.leiden`` would stand."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from . import _detect
+from ._graph.graph import Graph
+from ._runtime import checks
+from ._runtime.optional import require
+
+__all__ = ["detect"]
+
+_KEY = "commdetect"
+
+
+def detect(
+    adata: Any,
+    *,
+    key_added: str = _KEY,
+    restrict_to: tuple[str, Sequence[str]] | None = None,
+    random_state: Any = 0,
+    adjacency: Any = None,
+    use_weights: bool = True,
+    neighbors_key: str | None = None,
+    obsp: str | None = None,
+    copy: bool = False,
+    **options: Any,
+) -> Any:
+    """Cluster the cells of an ``AnnData`` by the graph that ``scanpy.pp.neighbors`` made.
+
+    Parameters
+    ----------
+    key_added
+        The column of ``adata.obs``, and the entry of ``adata.uns``, to write.
+    restrict_to
+        A column of ``adata.obs`` and some of its categories. Only those cells are clustered, as
+        "B,0", "B,1" and so on, and the others keep their category. The default key gains "_R".
+    random_state
+        The seed.
+    adjacency, neighbors_key, obsp
+        Another graph: a matrix, the ``key_added`` of ``scanpy.pp.neighbors``, or a key of
+        ``adata.obsp``. Give one at most.
+    use_weights
+        With False, each linked pair counts once.
+    copy
+        Write to a copy, and return it.
+    **options
+        Those of `commdetect.detect`, such as `k`, `resolution` or `min_size`. Cells go by their
+        ``obs_names``.
+
+    Returns
+    -------
+    anndata.AnnData or None
+        The copy if one was asked for. ``obs[key_added]`` has the categories "0", "1" and so on,
+        from the largest down. ``uns[key_added]`` has ``params``, ``modularity``, ``method`` and
+        ``reason``.
+    """
+    if not all(hasattr(adata, part) for part in ("obs", "obsp", "uns")):
+        raise TypeError(
+            f"tl.detect takes an AnnData, not a {type(adata).__name__}: a graph goes to "
+            "commdetect.detect"
+        )
+    pandas, copy = require("pandas", "tl.detect"), checks.flag("copy", copy)
+    matrix, names = _neighbour_graph(adata, adjacency, neighbors_key, obsp), adata.obs_names
+    if restrict_to is not None:
+        cells, prefix = _restriction(adata, restrict_to)
+        matrix, names = matrix[cells][:, cells], names[cells]
+    kind = {flag: options.pop(flag) for flag in ("signed", "directed") if flag in options}
+    weight = "weight" if checks.flag("use_weights", use_weights) else None
+    graph = Graph(matrix, weight=weight, **kind)
+    if names.is_unique:
+        graph = Graph(replace(graph._stored, nodes=tuple(names)))
+    random_state = options.pop("seed", random_state)
+    found = _detect.detect(graph, seed=random_state, **options)
+
+    column = pandas.Categorical.from_codes(found.labels, list(map(str, range(found.k))))
+    if restrict_to is not None:
+        column = _within(adata.obs[restrict_to[0]], cells, prefix, column)
+        key_added += "_R" * (key_added == _KEY)
+    params = {"random_state": random_state, "use_weights": use_weights, **kind, **options}
+    adata = adata.copy() if copy else adata
+    adata.obs[key_added] = column
+    adata.uns[key_added] = {
+        # Only plain values, so that the data can still be saved as .h5ad.
+        "params": {name: value for name, value in params.items() if np.isscalar(value)},
+        "modularity": found.modularity,
+        "method": found.method,
+        "reason": found.reason,
+    }
+    return adata if copy else None
+
+
+def _neighbour_graph(
+    adata: Any, adjacency: Any, neighbors_key: str | None, obsp: str | None
+) -> Any:
+    if sum(choice is not None for choice in (adjacency, neighbors_key, obsp)) > 1:
+        raise ValueError("give only one of adjacency, neighbors_key and obsp")
+    if adjacency is not None:
+        if (shape := np.shape(adjacency)) != (adata.n_obs,) * 2:
+            raise ValueError(f"adjacency has shape {shape}, and there are {adata.n_obs:,} cells")
+        return adjacency.tocsr() if hasattr(adjacency, "tocsr") else np.asarray(adjacency)
+    if neighbors_key not in (None, "neighbors"):
+        obsp = adata.uns.get(neighbors_key, {}).get("connectivities_key")
+        if obsp is None:
+            raise ValueError(
+                f"adata.uns has no neighbour graph {neighbors_key!r}: run "
+                f"scanpy.pp.neighbors(adata, key_added={neighbors_key!r}) first"
+            )
+    key = "connectivities" if obsp is None else obsp
+    if key not in adata.obsp:
+        known = ", ".join(map(repr, adata.obsp)) or "none"
+        raise ValueError(
+            f"adata.obsp has no {key!r} (its keys: {known}): run scanpy.pp.neighbors(adata) "
+            "first, or name a graph with obsp="
+        )
+    return adata.obsp[key]
+
+
+def _restriction(adata: Any, restrict_to: Any) -> tuple[np.ndarray, str]:
+    """The positions of the chosen cells, and what their new categories begin with."""
+    is_pair = isinstance(restrict_to, tuple | list) and len(restrict_to) == 2
+    if not is_pair or np.isscalar(restrict_to[1]) or not len(restrict_to[1]):
+        raise ValueError(
+            f"restrict_to must be like ('{_KEY}', ['0', '3']), not {restrict_to!r:.60}"
+        )
+    key, categories = restrict_to
+    if key not in adata.obs:
+        raise ValueError(f"restrict_to names {key!r}, which is no column of adata.obs")
+    present = adata.obs[key].dropna().unique().tolist()
+    for category in categories:
+        if category not in present:
+            raise ValueError(f"no cell has {key!r} = {category!r} (its values: {present!r:.200})")
+    return np.flatnonzero(adata.obs[key].isin(categories)), "-".join(map(str, categories)) + ","
+
+
+def _within(outer: Any, cells: np.ndarray, prefix: str, inner: Any) -> Any:
+    """The `outer` categories, with the `inner` ones in the place of those that were divided."""
+    outer = outer.astype("category").array.rename_categories(str)
+    parts, known = [prefix + part for part in inner.categories], list(outer.categories)
+    place = outer.codes[cells].min()
+    order = list(dict.fromkeys([*known[:place], *parts, *known[place:]]))
+    column = outer.set_categories(order)
+    column[cells] = np.array(parts, dtype=object)[inner.codes]
+    return column.remove_unused_categories()
