@@ -22,14 +22,15 @@ LAYER = {name: depth for depth, row in enumerate(ROWS) for name in re.findall(r"
 
 PUBLIC = {
     "": "Graph Partition certify datasets detect estimate_k generators kernels metrics plot "
-    "points read refine stability studies",
+    "points read refine stability studies tl",
     "datasets": "catalogue load",
     "generators": "contextual_sbm directed_sbm girvan_newman sbm signed_sbm two_mode_sbm",
     "kernels": "Kernel bethe_hessian normalized_association ratio_association",
     "metrics": "accuracy ami ari coverage modularity nmi normalized_cut overlap performance",
-    "plot": "adjacency graph sizes spectrum",
+    "plot": "adjacency graph hierarchy sizes spectrum",
     "points": "AdaptiveWeights KernelKGroups KernelKMeans dispersions "
     "energy_distance knn_graph select_k split_1d",
+    "tl": "detect",
     "studies": "Study load phase_transition",
 }
 

@@ -7,7 +7,6 @@ import numpy as np
 from .._graph.group_weights import group_weights
 from .._results.summary import plural
 from ..plot._marks import legible_on
-from ..plot._style import colour_of
 from ..plot._subject import Subject
 from .markup import section, text
 
@@ -72,7 +71,7 @@ def _rows(subject: Subject, groups: np.ndarray, steadiness: np.ndarray | None) -
     rows = []
     for row, (group, leaders) in enumerate(zip(groups, _leaders(subject, groups), strict=True)):
         size = subject.sizes[group]
-        bar = f"width:{size / largest:.1%};background:{colour_of(group, subject.small[group])}"
+        bar = f"width:{size / largest:.1%};background:{subject.colour_codes([group])[0]}"
         share = f"{inside[group] / volume[group]:.0%}" if volume[group] else "–"
         entries = slice(*ties.indptr[row : row + 2])
         others, weights = ties.indices[entries], ties.data[entries]
@@ -101,7 +100,7 @@ def _leaders(subject: Subject, groups: np.ndarray) -> list[np.ndarray]:
 
 def _badge(subject: Subject, group: int) -> str:
     ink = legible_on(subject.colours(np.array([group]))[0])
-    look = f"background:{colour_of(group, subject.small[group])};color:{ink}"
+    look = f"background:{subject.colour_codes([group])[0]};color:{ink}"
     return f'<span class="badge" style="{look}">{group}</span>'
 
 

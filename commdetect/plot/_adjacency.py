@@ -1,11 +1,11 @@
 """The adjacency matrix in block order."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._runtime.threads import row_spans
-from ._style import GREY, INK, MUTED, axes_or_new, footnote, nothing_to_show
+from ._style import GREY, INK, MUTED, NEGATIVE, PALETTE, axes_or_new, footnote, nothing_to_show
 from ._subject import Subject, subject_of
 
 _MOST_CELLS = 300  # along a side: each then has a pixel or more in a figure of ordinary size
@@ -13,11 +13,25 @@ _ENTRIES_AT_ONCE = 1 << 22  # bounds the memory on large graphs
 _NUMBER_ROOM = 0.055  # of the side: closer numbers would collide
 
 
+class Side(NamedTuple):
+    """The nodes along the rows, or along the columns."""
+
+    order: np.ndarray
+    step: int  # nodes in a cell
+
+    @property
+    def cells(self) -> int:
+        return -(-len(self.order) // self.step)
+
+
 def adjacency(graph: Any, partition: Any = None, *, ax: Any = None) -> Any:
     """Draw the adjacency matrix with the nodes sorted by community, and then by degree.
 
     Edges inside a community have its colour, and those between two are dark grey. Above 300
     nodes, a cell stands for several, and is darker the more weight it holds.
+
+    In a signed graph, positive weight is blue and negative weight red. Arcs run from row to
+    column. A two-mode graph shows its rows against its columns.
 
     Parameters
     ----------
@@ -38,73 +52,89 @@ def adjacency(graph: Any, partition: Any = None, *, ax: Any = None) -> Any:
 
 
 def draw_adjacency(ax: Any, subject: Subject) -> Any:
-    n = len(subject.graph)
-    if not n:
-        return nothing_to_show(ax, "The graph has no nodes")
-    step = -(-n // _MOST_CELLS)
-    image = _image(subject, step)
-    side = len(image) * step
-    ax.imshow(image, extent=(0, side, side, 0), interpolation="nearest", zorder=2)
-    _mark_blocks(ax, subject)
-    ax.set(xlim=(0, n), ylim=(n, 0))
+    graph, is_column = subject.graph, subject.ties.is_column
+    order = np.lexsort((-subject.ties.degree, np.argsort(subject.order)[subject.labels]))
+    sides = (order[~is_column[order]], order[is_column[order]]) if graph.two_mode else (order,) * 2
+    if not all(map(len, sides)):
+        return nothing_to_show(ax, f"The graph has no {'edges' if len(graph) else 'nodes'}")
+    down, across = (Side(side, -(-len(side) // _MOST_CELLS)) for side in sides)
+    extent = (0, across.cells * across.step, down.cells * down.step, 0)
+    ax.imshow(_image(subject, down, across), extent=extent, interpolation="nearest", zorder=2)
+    _mark_blocks(ax, subject, down, across)
+    height, width = map(len, sides)
+    ax.set(xlim=(0, width), ylim=(height, 0), aspect=width / height)
     ax.spines[:].set_color(GREY)
-    cell = f"; a cell is {step:,} × {step:,} nodes" if step > 1 else ""
-    footnote(ax, f"Nodes by community, then by degree{cell}")
+    what = f"{height:,} rows and {width:,} columns" if graph.two_mode else "Nodes"
+    cell = f"; a cell is {down.step:,} × {across.step:,} nodes" * (down.step * across.step > 1)
+    kind = "\nBlue: positive. Red: negative" * graph.signed
+    kind += "\nArcs run from row to column" * graph.directed
+    footnote(ax, f"{what} by community, then by degree{cell}{kind}")
     return ax
 
 
-def _image(subject: Subject, step: int) -> np.ndarray:
+def _image(subject: Subject, down: Side, across: Side) -> np.ndarray:
     """Red, green, blue and opacity of each cell."""
     from matplotlib.colors import to_rgb
 
-    labels = subject.labels
-    order = np.lexsort((-subject.graph._adjacency.degrees(), np.argsort(subject.order)[labels]))
-    between, inside = _cell_weights(subject, np.argsort(order) // step)
-    total = inside + between
-    middles = np.minimum(np.arange(len(total)) * step + step // 2, len(order) - 1)
-    row_colours = subject.colours(labels[order[middles]])[:, None, :]
-    colours = np.where((inside >= between)[..., None], row_colours, to_rgb(INK))
+    between, inside = _cell_weights(subject, down, across)
+    total = np.abs(inside + between)
+    if subject.graph.signed:
+        colours = np.where((inside + between < 0)[..., None], *map(to_rgb, (NEGATIVE, PALETTE[0])))
+        strength: Any = 1
+    else:
+        middles = np.arange(down.cells) * down.step + down.step // 2
+        row_colours = subject.colours(subject.labels[down.order.take(middles, mode="clip")])
+        colours = np.where((inside >= between)[..., None], row_colours[:, None, :], to_rgb(INK))
+        strength = np.where(inside >= between, 1, 0.7)
     if not total.any():
         return np.dstack([colours, total])
     # Neither a few cells of hubs nor the many between thin blocks may set the scale.
-    full = max(np.quantile(total[part > 0], 0.8) for part in (inside, between) if part.any())
-    shade = np.minimum(total / full, 1)
+    full = max(np.quantile(total[part != 0], 0.8) for part in (inside, between) if part.any())
+    shade = np.minimum(total / (full or total.max()), 1)
     faintest = 0.35 * (1 - np.count_nonzero(total) / total.size)  # a lone edge must still show
     opacity = np.where(total > 0, faintest + (1 - faintest) * shade, 0)
-    return np.dstack([colours, opacity * np.where(inside >= between, 1, 0.7)])
+    return np.dstack([colours, opacity * strength])
 
 
-def _cell_weights(subject: Subject, cells: np.ndarray) -> np.ndarray:
+def _cell_weights(subject: Subject, down: Side, across: Side) -> np.ndarray:
     """The weight between communities in each cell, and the weight inside them."""
-    links, labels = subject.graph._adjacency, subject.labels
-    side, degrees = int(cells.max()) + 1, links.degrees()
-    sums = np.zeros(2 * side * side)
-    for start, stop in row_spans(links.indptr, _ENTRIES_AT_ONCE):
-        entries = slice(links.indptr[start], links.indptr[stop])
-        rows = np.repeat(np.arange(start, stop), degrees[start:stop])
-        columns = links.indices[entries]
-        keys = ((labels[rows] == labels[columns]) * side + cells[rows]) * side + cells[columns]
-        sums += np.bincount(keys, links.weights[entries] if links.weighted else None, len(sums))
-    return sums.reshape(2, side, side)
+    matrix, labels = subject.graph.adjacency, subject.labels
+    row_cell, column_cell = np.full((2, len(labels)), -1)
+    for cell, side in ((row_cell, down), (column_cell, across)):
+        cell[side.order] = np.arange(len(side.order)) // side.step
+    shape, lengths = (2, down.cells, across.cells), np.diff(matrix.indptr)
+    sums = np.zeros(np.prod(shape))
+    for start, stop in row_spans(matrix.indptr, _ENTRIES_AT_ONCE):
+        entries = slice(matrix.indptr[start], matrix.indptr[stop])
+        rows = np.repeat(np.arange(start, stop), lengths[start:stop])
+        columns = matrix.indices[entries]
+        keys = (labels[rows] == labels[columns]) * down.cells + row_cell[rows]
+        keys = keys * across.cells + column_cell[columns]
+        shown = (row_cell[rows] >= 0) & (rows != columns)
+        sums += np.bincount(keys[shown], matrix.data[entries][shown], len(sums))
+    return sums.reshape(shape)
 
 
-def _mark_blocks(ax: Any, subject: Subject) -> None:
+def _mark_blocks(ax: Any, subject: Subject, down: Side, across: Side) -> None:
     """Tint and number the blocks that are large enough to see."""
     from matplotlib.patches import Rectangle
 
-    n = len(subject.graph)
-    groups = subject.proper[subject.sizes[subject.proper] * _MOST_CELLS >= 2 * n]
-    sizes = subject.sizes[groups]
-    starts = np.cumsum(sizes) - sizes
-    for start, size, colour in zip(starts, sizes, subject.colours(groups), strict=True):
-        look = {"facecolor": (*colour, 0.1), "edgecolor": colour, "linewidth": 0.6, "zorder": 1}
-        ax.add_patch(Rectangle((start, start), size, size, **look))
-    middles = starts + sizes / 2
-    numbered: list[int] = []
-    for block, middle in enumerate(middles):
-        if not numbered or middle - middles[numbered[-1]] >= _NUMBER_ROOM * n:
-            numbered.append(block)
-    for axis in (ax.xaxis, ax.yaxis):
+    groups = subject.proper[subject.sizes[subject.proper] * _MOST_CELLS >= 2 * len(subject.graph)]
+    spans = []
+    for axis, side in ((ax.xaxis, across), (ax.yaxis, down)):
+        sizes = np.bincount(subject.labels[side.order], minlength=len(subject.sizes))[groups]
+        starts = np.cumsum(sizes) - sizes
+        spans.append(zip(starts, sizes, strict=True))
+        middles, room = starts + sizes / 2, _NUMBER_ROOM * len(side.order)
+        numbered: list[int] = []
+        for block in np.flatnonzero(sizes).tolist():
+            if not numbered or middles[block] - middles[numbered[-1]] >= room:
+                numbered.append(block)
         axis.set_ticks(middles[numbered], map(str, groups[numbered]))
+    for (x, width), (y, height), colour in zip(*spans, subject.colours(groups), strict=True):
+        look = {"facecolor": (*colour, 0.1), "edgecolor": colour, "linewidth": 0.6, "zorder": 1}
+        if subject.graph.signed:  # colour stands for the sign
+            look = {"fill": False, "edgecolor": INK, "linewidth": 0.6, "zorder": 3}
+        ax.add_patch(Rectangle((x, y), width, height, **look))
     ax.xaxis.tick_top()
     ax.tick_params(length=0, labelcolor=MUTED)

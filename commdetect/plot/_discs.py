@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ._style import PALETTE
 from ._subject import Subject
 
 # Packing takes time with the square of this, and more discs than this cannot be told apart.
@@ -13,25 +12,21 @@ _GRAVITY = 0.5  # the pull to the middle, against a total of 1 for a disc's link
 _WIDTH_TO_HEIGHT = 1.4  # pages and screens are wider than high
 
 
-def place_discs(subject: Subject) -> tuple[np.ndarray, np.ndarray]:
-    """The centre, as a complex number, and the radius of each group. A node has area π."""
-    radii = np.sqrt(subject.sizes)
-    centres = np.zeros(len(radii), dtype=complex)
-    packed, rest = np.split(subject.order, [min(len(subject.proper), MOST_PACKED)])
-    centres[packed] = pack(subject, packed)
-    centres[rest] = _shelve(radii[rest], centres[packed], radii[packed])
-    return centres, radii
+def place_discs(subject: Subject, groups: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """The centre, as a complex number, of each of `groups`, which come in the subject's order."""
+    count = min(int((~subject.small[groups]).sum()), MOST_PACKED)
+    packed = pack(subject, groups[:count], radii[:count])
+    return np.concatenate([packed, _shelve(radii[count:], packed, radii[:count])])
 
 
-def pack(subject: Subject, groups: np.ndarray) -> np.ndarray:
+def pack(subject: Subject, groups: np.ndarray, radii: np.ndarray) -> np.ndarray:
     """Put each of `groups`, largest first, on the free spot nearest to those it is linked to."""
     centres = np.zeros(len(groups), dtype=complex)
     if len(groups) < 2:
         return centres
-    radii = np.sqrt(subject.sizes[groups])
     # The margin leaves room to see the edges between discs. A crowd can spare less.
     radii = 1.04 * radii + min(0.3, 0.7 / np.sqrt(len(groups))) * np.median(radii) + 0.5
-    hues = groups % len(PALETTE)
+    hues = subject.hues[groups]
     pulls = subject.between[groups][:, groups].toarray()
     placed = np.zeros(len(groups), dtype=bool)
     placed[0] = True

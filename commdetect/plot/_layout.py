@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._graph.adjacency import adjacency_of
 from ._discs import place_discs
-from ._subject import Subject
+from ._subject import Edges, Subject
 
 # Past either, a figure has too few pixels for a node or an edge to be seen.
 _MOST_NODES = 10_000
@@ -35,36 +36,51 @@ def is_drawable(subject: Subject) -> bool:
 
 
 def lay_out(subject: Subject) -> Layout:
-    """The same positions on every run."""
+    """The same positions on every run. A node has area π."""
+    radii = np.sqrt(subject.sizes)
+    centres = np.zeros(len(radii), dtype=complex)
+    centres[subject.order] = place_discs(subject, subject.order, radii[subject.order])
+    return Layout(fill_discs(subject.edges(), subject.labels, centres, radii), centres, radii)
+
+
+def fill_discs(
+    edges: Edges, labels: np.ndarray, centres: np.ndarray, radii: np.ndarray
+) -> np.ndarray:
+    """A point for each node, in the disc that its label names."""
     from scipy.spatial import KDTree
 
-    centres, radii = place_discs(subject)
-    labels = subject.labels
-    averaging, outward = _pulls(subject, centres)
+    sizes = np.bincount(labels, minlength=len(radii))
+    averaging, outward = _pulls(edges, labels, centres)
     points = np.random.default_rng(0).normal(size=(len(labels), 2)) @ [0.5, 0.5j]
     for turn in range(_ROUNDS):
         for _ in range(3 if turn < _ROUNDS // 2 else 1):
             points = (points + averaging @ points + outward) / 2
         for direction in _GOLDEN_TURN ** (2 * turn) * np.array([1, 1j, _GOLDEN_TURN]):
-            points = _spread(points, direction, subject)
-    rim = np.maximum(radii - 0.5, 0)[labels] * (subject.sizes[labels] > 1)
+            points = _spread(points, direction, labels, sizes)
+    natural = np.sqrt(sizes[labels])  # the radius that just holds the nodes
+    rim = (natural - 0.5) * (sizes[labels] > 1)
     points *= rim
     for _ in range(_SHOVES):
         whole = points + centres[labels]
         close = KDTree(np.c_[whole.real, whole.imag]).query_pairs(_ROOM, output_type="ndarray")
         points = _shoved(points, close[labels[close[:, 0]] == labels[close[:, 1]]])
         points *= np.minimum(1, rim / np.maximum(np.abs(points), 1e-12))
-    return Layout(points + centres[labels], centres, radii)
+    return points * (radii[labels] / natural) + centres[labels]
 
 
-def _pulls(subject: Subject, centres: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
-    """A node's goal is `averaging @ points + outward`, in a disc of radius 1."""
-    adjacency, labels = subject.graph._adjacency, subject.labels
+def _pulls(
+    edges: Edges, labels: np.ndarray, centres: np.ndarray
+) -> tuple[sparse.csr_array, np.ndarray]:
+    """A node's goal is `averaging @ points + outward`, in a disc of radius 1.
+
+    Arcs pull both ways, and negative edges not at all.
+    """
+    sources, targets, weights = edges.take(edges.weights > 0)
+    one_way = sparse.csr_array((weights, (sources, targets)), shape=(len(labels),) * 2)
+    adjacency = adjacency_of(one_way + one_way.T)
     rows = adjacency.rows()
     inside = labels[rows] == labels[adjacency.indices]
-    weights = np.where(inside, 1.0, _OUTWARD) * (
-        np.sqrt(adjacency.weights) if adjacency.weighted else 1
-    )
+    weights = np.where(inside, 1.0, _OUTWARD) * np.sqrt(adjacency.weights)
     weights /= adjacency.row_sums(weights)[rows]
     towards = centres[labels[adjacency.indices]] - centres[labels[rows]]
     towards *= weights / np.maximum(np.abs(towards), 1e-12)
@@ -72,16 +88,18 @@ def _pulls(subject: Subject, centres: np.ndarray) -> tuple[sparse.csr_array, np.
     return adjacency._replace(weights=weights * inside).to_scipy(), outward
 
 
-def _spread(points: np.ndarray, direction: complex, subject: Subject) -> np.ndarray:
+def _spread(
+    points: np.ndarray, direction: complex, labels: np.ndarray, sizes: np.ndarray
+) -> np.ndarray:
     """Keep each group's order along `direction`, and space it as in an evenly filled disc."""
     along = (points / direction).real
-    order = np.lexsort((along, subject.labels))
-    groups = subject.labels[order]
-    ranks = np.arange(len(order)) - (np.cumsum(subject.sizes) - subject.sizes)[groups]
+    order = np.lexsort((along, labels))
+    groups = labels[order]
+    ranks = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[groups]
     chord = np.linspace(-1, 1, 101)
     area_before = 0.5 + (chord * np.sqrt(1 - chord**2) + np.arcsin(chord)) / np.pi
     goal = np.empty(len(order))
-    goal[order] = np.interp((ranks + 0.5) / subject.sizes[groups], area_before, chord)
+    goal[order] = np.interp((ranks + 0.5) / sizes[groups], area_before, chord)
     return points + (goal - along) * direction
 
 

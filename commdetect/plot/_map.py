@@ -1,4 +1,4 @@
-"""A map of communities, for graphs too large to draw."""
+"""A map of the communities and the ties between them."""
 
 from typing import Any
 
@@ -7,53 +7,132 @@ import numpy as np
 from .._results.summary import plural
 from . import _marks
 from ._discs import MOST_PACKED, pack
-from ._style import MUTED, footnote
-from ._subject import Subject
+from ._names import Lettering, in_font, short
+from ._style import INK, NEGATIVE, footnote, joined
+from ._subject import Edges, Subject, edges_in
 
+BUBBLE = 0.62  # of the room that a community has; the rest is for the ties
 _TIES_EACH = 3  # nearly all large communities touch, so only the strongest ties say anything
+_FEW = 8  # communities: all their ties can be told apart
 _CROWD = 30  # strong ties; more are drawn fainter, or they would fill the gaps
+_BENDS = np.array([0.08, -0.08, 0.25, -0.25, 0.45, -0.45, 0.7, -0.7])  # the slightest first
+_ALONG = np.linspace(0, 1, 25)
+_MOST_NAMED = 40
 
 
-def draw_map(ax: Any, subject: Subject) -> Any:
+def draw_map(ax: Any, subject: Subject, names: bool | None = None) -> Any:
     """One circle for each of the largest communities, its area in step with its size."""
     groups = (subject.proper if len(subject.proper) else subject.order)[:MOST_PACKED]
-    centres, radii = pack(subject, groups), np.sqrt(subject.sizes[groups])
-    colours = subject.colours(groups)
-    scale = _marks.frame(ax, centres, radii)
-    _draw_ties(ax, subject.between[groups][:, groups].toarray(), centres, radii * scale)
+    room = np.sqrt(subject.sizes[groups])
+    centres, radii, colours = pack(subject, groups, room), BUBBLE * room, subject.colours(groups)
+    ties = strongest_ties(subject, groups)
+    bends = bends_of(ties, centres, radii, subject.graph.directed)
+    paths = _curves(ties, bends, centres, radii)
+    reach = np.append(1.25 * radii, np.zeros(paths.size))
+    scale = _marks.frame(ax, np.append(centres, paths), reach)
+    _draw_ties(ax, ties, paths, radii * scale, scale, subject.graph.directed)
     _marks.circles(ax, centres, radii, facecolors=colours, edgecolors="white", zorder=2)
-    for group, centre, radius, colour in zip(groups, centres, radii * scale, colours, strict=True):
-        _name_circle(ax, group, subject.sizes[group], centre, radius, _marks.legible_on(colour))
-    footnote(ax, _legend(subject, groups))
+    lettering = Lettering(ax, scale)
+    for group, centre, radius, colour in zip(groups, centres, radii, colours, strict=True):
+        _number(lettering, group, subject.sizes[group], centre, radius, _marks.legible_on(colour))
+    named = names is not False and _name_leaders(lettering, subject, groups, centres, radii)
+    footnote(ax, _legend(subject, groups, named))
     return ax
 
 
-def _draw_ties(ax: Any, between: np.ndarray, centres: np.ndarray, radii: np.ndarray) -> None:
-    strongest = np.zeros(between.shape, dtype=bool)
-    np.put_along_axis(strongest, np.argsort(-between, kind="stable")[:, :_TIES_EACH], True, 1)
-    one, other = np.nonzero(np.triu((strongest | strongest.T) & (between > 0)))
-    if len(one):
-        strength = between[one, other] / between.max()
-        widths = 0.3 + strength * min(0.5 * np.median(radii), 14)
-        alpha = (0.15 + 0.4 * np.sqrt(strength)) * min(1, (_CROWD / strength.sum()) ** 0.5)
-        style = {"colors": MUTED, "linewidths": widths, "alpha": alpha, "zorder": 1}
-        _marks.lines(ax, centres[one], centres[other], **style)
+def strongest_ties(subject: Subject, groups: np.ndarray) -> Edges:
+    """Between `groups`, numbered in their order: the strongest of each, and of each sign."""
+    net = subject.ties.quotient[groups][:, groups]
+    ties, dense = edges_in(net, subject.graph.directed), net.toarray()
+    if len(groups) <= _FEW:
+        return ties
+    np.fill_diagonal(dense, 0)
+    kept = np.zeros(dense.shape, dtype=bool)
+    for signed, marks in ((dense, kept), (dense.T, kept.T), (-dense, kept), (-dense.T, kept.T)):
+        rows, columns = np.arange(len(groups))[:, None], np.argsort(-signed, kind="stable")
+        marks[rows, columns[:, :_TIES_EACH]] |= signed[rows, columns[:, :_TIES_EACH]] > 0
+    return ties.take(kept[ties.sources, ties.targets])
 
 
-def _name_circle(ax: Any, group: int, size: int, centre: complex, radius: float, ink: str) -> None:
-    """The number, and the size too, as far as a radius of this many points has room."""
-    text = f"{group}\n{plural(size, 'node')}" if radius > 55 else str(group)
-    fontsize = min(2.4 * radius / max(*map(len, text.split("\n")), 3), 12)
+def bends_of(ties: Edges, centres: np.ndarray, radii: np.ndarray, directed: bool) -> np.ndarray:
+    """How far each tie bows out, to pass the fewest circles. Arcs there and back bow apart."""
+    choices = _BENDS[_BENDS > 0.1] if directed else _BENDS
+    costs = []
+    for bend in choices:
+        paths = _curves(ties, np.full(len(ties.sources), bend), centres, radii)[:, 2:-2, None]
+        costs.append((np.abs(paths - centres) < 1.08 * radii).sum(axis=(1, 2)) + 3 * abs(bend))
+    return choices[np.argmin(costs, axis=0)]
+
+
+def _curves(ties: Edges, bends: np.ndarray, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """The points of a quadratic Bézier curve from rim to rim, for each tie."""
+    one, other = centres[ties.sources], centres[ties.targets]
+    control = (one + other) / 2 + 1j * bends * (other - one)
+    start = one + radii[ties.sources] * _marks.unit(control - one)
+    end = other + radii[ties.targets] * _marks.unit(control - other)
+    # Half-way between the rims, or the curve would double back beside a much larger circle.
+    control += ((start + end - one - other) / 2 / (other - one)).real * (other - one)
+    shares = [(1 - _ALONG) ** 2, 2 * _ALONG * (1 - _ALONG), _ALONG**2]
+    return np.c_[start, control, end] @ shares
+
+
+def _draw_ties(
+    ax: Any, ties: Edges, paths: np.ndarray, radii: np.ndarray, scale: float, directed: bool
+) -> None:
+    """Over the circles, so that a tie which passes one is not taken to end there."""
+    if not len(paths):
+        return
+    strength = np.abs(ties.weights) / np.abs(ties.weights).max()
+    widths = 0.4 + strength * min(0.45 * np.median(radii), 11)
+    alpha = (0.2 + 0.35 * np.sqrt(strength)) * min(1, (_CROWD / strength.sum()) ** 0.3)
+    colours = np.where(ties.weights < 0, NEGATIVE, INK).tolist()
+    if directed:
+        tips, length = paths[:, -1].copy(), (4 + 2 * widths) / scale
+        before = np.abs(paths - tips[:, None]) >= length[:, None]
+        base = paths[np.arange(len(paths)), np.maximum(before.sum(axis=1) - 1, 0)]
+        heads = _marks.unit(tips - base) * length
+        paths = np.where(before, paths, (tips - heads)[:, None])
+        _marks.arrowheads(ax, tips, heads, facecolors=colours, alpha=alpha, zorder=3)
+    _marks.lines(ax, paths, colors=colours, linewidths=widths, alpha=alpha, zorder=3)
+
+
+def _number(
+    lettering: Lettering, group: int, size: int, centre: complex, radius: float, ink: str
+) -> None:
+    """The number, and the size too, as far as the circle has room."""
+    points = radius * lettering.scale
+    text = f"{group}\n{plural(size, 'node')}" if points > 38 else str(group)
+    fontsize = min(2.6 * points / max(*map(len, text.split("\n")), 2.5), 11)
     if fontsize >= 4.5:
-        _marks.words(ax, centre, text, color=ink, fontsize=fontsize, va="center")
+        _marks.words(lettering.ax, centre, text, color=ink, fontsize=fontsize, va="center")
+        lettering.reserve(centre, 0.65 * radius * (1 + 1j))
 
 
-def _legend(subject: Subject, groups: np.ndarray) -> str:
-    legend = "Area: nodes in a community.  Lines: its strongest ties to others."
-    if len(groups) < len(subject.sizes):
-        share = subject.sizes[groups].sum() / len(subject.graph)
-        legend += (
-            f"\nShown: the largest {len(groups):,} of {len(subject.sizes):,} groups, "
-            f"with {share:.1%} of the nodes."
-        )
-    return legend
+def _name_leaders(
+    lettering: Lettering, subject: Subject, groups: np.ndarray, centres: Any, radii: Any
+) -> bool:
+    """Under each circle, as many as have room: all the first names before any second one."""
+    size, names = 7.5 if len(groups) <= _MOST_NAMED else 6, subject.graph._names
+    line = 2.01j * lettering.half_box("", size).imag
+    spots = dict(enumerate((centres - 1j * radii - line / 2)[:_MOST_NAMED]))
+    for turn in range(3 if len(groups) <= _MOST_NAMED else 1):
+        for at, spot in list(spots.items()):
+            text = "".join(short(names[node]) for node in subject.leading[groups[at]][turn:][:1])
+            if not (text and in_font(text) and lettering.write(text, [spot - turn * line], size)):
+                del spots[at]
+        if not spots and not turn:
+            return False
+    return True
+
+
+def _legend(subject: Subject, groups: np.ndarray, named: bool) -> str:
+    graph, which = subject.graph, "all ties" if len(groups) <= _FEW else "each one's strongest ties"
+    share = subject.sizes[groups].sum() / len(graph)
+    return joined(
+        "Area: nodes in a community.",
+        f"{'Arrows' if graph.directed else 'Lines'}: {which}, by summed weight.",
+        "Red: negative in sum." * graph.signed,
+        "Below: leading members." * named,
+        f"Shown: the largest {len(groups):,} of {len(subject.sizes):,} groups, with {share:.1%} of "
+        "the nodes." * (len(groups) < len(subject.sizes)),
+    )

@@ -19,11 +19,43 @@ def circles(ax: Any, centres: np.ndarray, radii: np.ndarray, **style: Any) -> No
     ax.add_collection(EllipseCollection(2 * radii, 2 * radii, 0, **place, **style), autolim=False)
 
 
-def lines(ax: Any, starts: np.ndarray, ends: np.ndarray, **style: Any) -> None:
+def lines(ax: Any, paths: np.ndarray, **style: Any) -> None:
+    """One through the points of each row of `paths`."""
     from matplotlib.collections import LineCollection
 
-    segments: Any = coordinates(np.stack([starts, ends], axis=1))
-    ax.add_collection(LineCollection(segments, capstyle="round", **style), autolim=False)
+    segments: Any = coordinates(paths)
+    ax.add_collection(LineCollection(segments, **style), autolim=False)
+
+
+def polygons(ax: Any, corners: np.ndarray, **style: Any) -> None:
+    """One for each row of `corners`."""
+    from matplotlib.collections import PolyCollection
+
+    shapes: Any = coordinates(corners)
+    ax.add_collection(PolyCollection(shapes, **style), autolim=False)
+
+
+def squares(ax: Any, centres: np.ndarray, radii: np.ndarray, **style: Any) -> None:
+    """Each with the area of the circle of its radius."""
+    corners = np.sqrt(np.pi) / 2 * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+    polygons(ax, centres[:, None] + radii[:, None] * corners, **style)
+
+
+def arrowheads(ax: Any, tips: np.ndarray, heads: np.ndarray, **style: Any) -> None:
+    """`heads` run from the middle of each base to its tip."""
+    corners = np.array([0, -1 + 0.38j, -1 - 0.38j])
+    polygons(ax, tips[:, None] + heads[:, None] * corners, linewidths=0, **style)
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.maximum(np.abs(vectors), 1e-12)
+
+
+def badge(ax: Any, point: complex, group: int, colour: np.ndarray, size: float) -> None:
+    """A community's number on its colour."""
+    box = {"boxstyle": "round,pad=0.25", "fc": colour, "ec": "white", "lw": 0.8}
+    look = {"color": legible_on(colour), "fontsize": size, "fontweight": "bold"}
+    words(ax, point, str(group), bbox=box, **look)
 
 
 def words(ax: Any, point: complex, text: str, **style: Any) -> None:
@@ -40,11 +72,15 @@ def frame(ax: Any, centres: np.ndarray, radii: np.ndarray) -> float:
     low, high = low - margin, high + margin
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     bare(ax)
+    return float((size_in_points(ax) / (high - low)).min())
+
+
+def size_in_points(ax: Any) -> np.ndarray:
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return float((box.size / (high - low)).min() * 72 / ax.figure.dpi)
+    return box.size * 72 / ax.figure.dpi
 
 
-def paler(colours: np.ndarray, strength: float) -> np.ndarray:
+def paler(colours: np.ndarray, strength: Any) -> np.ndarray:
     """Mix with white."""
     return 1 - strength * (1 - colours)
 

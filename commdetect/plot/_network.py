@@ -6,15 +6,18 @@ import numpy as np
 
 from .._runtime import checks
 from . import _marks
+from ._community import draw_community
 from ._layout import Layout, is_drawable, lay_out
 from ._map import draw_map
-from ._style import INK, MUTED, axes_or_new, nothing_to_show
+from ._names import Lettering, in_turns
+from ._nodes import Dots, kind_note
+from ._style import axes_or_new, footnote, joined, nothing_to_show
 from ._subject import Subject, subject_of
 
-_MOST_NAMED = 80  # more names than this cover each other
-_LONGEST_NAME = 14
-_MOST_VECTOR_EDGES = 5_000  # more make a PDF or an SVG slow to open, so they go in as pixels
 _HALO = 0.45  # how far a community's disc reaches past its nodes
+_LEADERS = 40  # names in all: more would hide the graph
+_LEADERS_EACH = 5
+_SMALLEST_NUMBERED = 9  # points of radius; the number would hide a smaller disc
 
 
 def graph(
@@ -24,10 +27,12 @@ def graph(
     ax: Any = None,
     kind: str = "auto",
     names: bool | None = None,
+    community: int | None = None,
 ) -> Any:
     """Draw the graph with each community in a disc of its own colour.
 
-    A node's size shows its degree. Small components are grey, in rows below the rest.
+    A node's size shows its degree. Small components are grey, in rows below the rest. Negative
+    edges are red, arcs have arrowheads, and the columns of a two-mode graph are squares.
 
     Parameters
     ----------
@@ -40,8 +45,11 @@ def graph(
         "nodes" draws every node. "map" draws one circle for each community, and lines for the
         edges between them. "auto" takes the map above 10,000 nodes or 200,000 edges.
     names
-        Whether to write the nodes' names. By default they are written for up to 80 nodes, if
-        the font has their letters. ``Graph(..., name=)`` chooses the attribute to write.
+        True writes every node's name, and False none. By default all are written for up to 80
+        nodes, and otherwise those of each community's leading members, if the font has their
+        letters. ``Graph(..., name=)`` chooses the attribute to write.
+    community
+        Draw only the community with this number, and the bridges to those nearest to it.
 
     Returns
     -------
@@ -56,122 +64,44 @@ def graph(
     checks.one_of("kind", kind, ("auto", "nodes", "map"))
     names = names if names is None else checks.flag("names", names)
     subject = subject_of(graph, partition)
-    return draw_graph(axes_or_new(ax, 8, 6.4), subject, kind, names)
+    if community is None:
+        return draw_graph(axes_or_new(ax, 8, 6.4), subject, kind, names)
+    if kind == "map":
+        raise ValueError("kind='map' shows all communities: leave out kind or community")
+    community = checks.whole_number("community", community, 0, len(subject.sizes) - 1)
+    return draw_community(axes_or_new(ax, 8, 6.4), subject, community, names)
 
 
 def draw_graph(ax: Any, subject: Subject, kind: str = "auto", names: bool | None = None) -> Any:
     if not len(subject.graph):
         return nothing_to_show(ax, "The graph has no nodes")
     if kind == "map" or (kind == "auto" and not is_drawable(subject)):
-        return draw_map(ax, subject)
-    layout = lay_out(subject)
-    colours = subject.colours(np.arange(len(subject.sizes)))
+        return draw_map(ax, subject, names)
+    layout, edges = lay_out(subject), subject.edges()
     scale = _marks.frame(ax, layout.centres, layout.radii + 2 * _HALO)
-    _draw_discs(ax, subject, layout, colours, scale)
-    _draw_edges(ax, subject, layout.points, colours, scale)
-    radii = _draw_nodes(ax, subject, layout.points, colours, scale)
-    if names or (names is None and _can_name(subject)):
-        _draw_names(ax, subject, layout.points - 1j * (radii + 0.04), scale)
+    lettering = Lettering(ax, scale)
+    numbered = _draw_discs(lettering, subject, layout)
+    dots = Dots(ax, subject, np.arange(len(subject.graph)), layout.points, scale)
+    dots.draw_edges(edges)
+    dots.draw_nodes()
+    leaders = in_turns((subject.leading[group] for group in numbered), _LEADERS_EACH)[:_LEADERS]
+    named = dots.draw_names(lettering, names, leaders)
+    footnote(ax, joined(named, kind_note(subject.graph, len(edges.sources))))
     return ax
 
 
-def _draw_discs(
-    ax: Any, subject: Subject, layout: Layout, colours: np.ndarray, scale: float
-) -> None:
-    """A pale disc under each community, with its number on the rim."""
-    groups = subject.proper
+def _draw_discs(lettering: Lettering, subject: Subject, layout: Layout) -> np.ndarray:
+    """A pale disc under each community. Returns those that have their number on the rim."""
+    ax, scale, groups = lettering.ax, lettering.scale, subject.proper
     centres, radii = layout.centres[groups], layout.radii[groups] + _HALO
+    colours = subject.colours(groups)
     # It veils the edges that only pass by, and lies under the community's own.
-    veil = _marks.paler(colours[groups], 0.2)
+    veil = _marks.paler(colours, 0.2)
     _marks.circles(ax, centres, radii, color=veil, alpha=0.55, linewidths=0, zorder=2.5)
-    for group, centre, radius in zip(groups, centres, radii, strict=True):
-        if radius * scale < 9:  # the number would hide its disc
-            break
+    numbered = groups[radii * scale >= _SMALLEST_NUMBERED]
+    for group, centre, radius, colour in zip(numbered, centres, radii, colours, strict=False):
         size = np.clip(0.3 * radius * scale, 6, 12)
-        _marks.words(
-            ax,
-            centre + (radius + 0.3 * size / scale) * np.exp(0.72j * np.pi),
-            str(group),
-            color=_marks.legible_on(colours[group]),
-            fontsize=size,
-            fontweight="bold",
-            bbox={"boxstyle": "round,pad=0.25", "fc": colours[group], "ec": "white", "lw": 0.8},
-        )
-
-
-def _draw_edges(
-    ax: Any, subject: Subject, points: np.ndarray, colours: np.ndarray, scale: float
-) -> None:
-    """Edges inside a community take its colour. The more there are, the fainter each is."""
-    adjacency, labels = subject.graph._adjacency, subject.labels
-    rows = adjacency.rows()
-    once = rows < adjacency.indices
-    inside = labels[rows] == labels[adjacency.indices]
-    for is_inside, darkest in ((False, 0.45), (True, 0.6)):
-        chosen = np.flatnonzero(once & (inside == is_inside))
-        if not len(chosen):
-            continue
-        starts, ends = points[rows[chosen]], points[adjacency.indices[chosen]]
-        width = np.clip(0.06 * scale, 0.3, 1.1)
-        widths = (
-            np.sqrt(adjacency.weights[chosen] / adjacency.weights.mean())
-            if adjacency.weighted
-            else 1
-        )
-        # The ink of all the lines, over the area of all the discs.
-        layers = np.abs(starts - ends).sum() * width / scale / (np.pi * len(points))
-        _marks.lines(
-            ax,
-            starts,
-            ends,
-            colors=colours[labels[rows[chosen]]] if is_inside else MUTED,
-            linewidths=width * np.clip(widths, 0.3, 3),
-            alpha=np.clip(darkest * (0.8 if is_inside else 0.4) / layers, 0.012, darkest),
-            zorder=2 + is_inside,
-            rasterized=subject.graph._edge_count > _MOST_VECTOR_EDGES,
-        )
-
-
-def _draw_nodes(
-    ax: Any, subject: Subject, points: np.ndarray, colours: np.ndarray, scale: float
-) -> np.ndarray:
-    degrees = subject.graph._adjacency.degrees() + 1.0
-    typical = np.clip(5.5 / scale, 0.12, 0.5)  # a dot of about 5 points, while there is room
-    radii = typical * np.clip((degrees / degrees.mean()) ** 0.4, 0.6, 2.2)
-    order = np.argsort(degrees, kind="stable")
-    _marks.circles(
-        ax,
-        points[order],
-        radii[order],
-        facecolors=colours[subject.labels[order]],
-        edgecolors="white",
-        linewidths=min(0.06 * scale, 0.9),
-        zorder=4,
-    )
-    return radii
-
-
-def _short(node: Any) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in str(node))
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-
-
-def _can_name(subject: Subject) -> bool:
-    from matplotlib import font_manager
-
-    if len(subject.graph) > _MOST_NAMED:
-        return False
-    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-    letters = set("".join(map(_short, subject.graph._names)))
-    return all(font.get_char_index(ord(letter)) for letter in letters)
-
-
-def _draw_names(ax: Any, subject: Subject, points: np.ndarray, scale: float) -> None:
-    from matplotlib.patheffects import withStroke
-
-    outline = [withStroke(linewidth=1.6, foreground="white")]
-    size = np.clip(0.36 * scale, 4, 9)
-    for node, point in zip(subject.graph._names, points, strict=True):
-        _marks.words(
-            ax, point, _short(node), va="top", color=INK, fontsize=size, path_effects=outline
-        )
+        point = centre + (radius + 0.3 * size / scale) * np.exp(0.72j * np.pi)
+        _marks.badge(ax, point, group, colour, size)
+        lettering.reserve(point, lettering.half_box(str(group), 1.25 * size))
+    return numbered

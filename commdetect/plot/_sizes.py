@@ -16,7 +16,8 @@ def sizes(graph: Any, partition: Any = None, *, ax: Any = None) -> Any:
     """Draw the size of each community, from the largest down.
 
     Up to 60 communities are bars. More are a curve of size against rank, on logarithmic axes.
-    Small components are counted in a note, and not drawn.
+    Small components are counted in a note, and not drawn. In a two-mode graph, the pale part of
+    a bar is its columns.
 
     Parameters
     ----------
@@ -58,14 +59,20 @@ def _draw_bars(ax: Any, subject: Subject, groups: np.ndarray) -> None:
 
     places, heights = np.arange(len(groups)), subject.sizes[groups]
     bars = ax.bar(places, heights, color=subject.colours(groups))
+    if subject.graph.two_mode:
+        columns = np.bincount(subject.labels, subject.ties.is_column)[groups]
+        ax.bar(places, columns, bottom=heights - columns, color="white", alpha=0.55)
     every = -(-len(groups) // _MOST_NUMBERED)
     ax.set_xticks(places[::every], map(str, groups[::every]))
     if every == 1 and len(groups) * len(f"{heights[0]:,}") <= 4 * _MOST_NUMBERED:
         ax.bar_label(bars, fmt="{:,.0f}", padding=2, color=INK, fontsize="small")
-    ax.margins(x=0.02 if len(groups) > 3 else 0.5 / len(groups), y=0.08)
+    ax.margins(x=0.02 if len(groups) > 3 else 0.5 / len(groups))
+    ax.set_ylim(0, 1.08 * heights[0])
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter("{x:,.0f}")
-    quiet_frame(ax, "Community", "Nodes")
+    quiet_frame(
+        ax, "Community", "Rows (dark) and columns (pale)" if subject.graph.two_mode else "Nodes"
+    )
 
 
 def _draw_curve(ax: Any, subject: Subject, groups: np.ndarray) -> None:

@@ -1,5 +1,6 @@
 """The colours and the look that the pictures share."""
 
+import textwrap
 from typing import Any
 
 from .._runtime.optional import require
@@ -20,11 +21,7 @@ PALETTE = (
 INK = "#1f2933"
 MUTED = "#616e7c"
 GREY = "#a7b0ba"  # small components, and whatever else is not a finding
-
-
-def colour_of(community: int, is_small: bool = False) -> str:
-    """A community has the same colour in every picture, page and file."""
-    return GREY if is_small else PALETTE[community % len(PALETTE)]
+NEGATIVE = "#d7191c"  # edges of opposition; no community has this red
 
 
 def axes_or_new(ax: Any, width: float, height: float) -> Any:
@@ -47,6 +44,11 @@ def quiet_frame(ax: Any, xlabel: str, ylabel: str) -> None:
 def footnote(ax: Any, text: str) -> None:
     """Say under a picture without axes what it shows, or leaves out."""
     ax.set_xlabel(text, color=MUTED, fontsize="small")
+
+
+def joined(*notes: str, width: int = 90) -> str:
+    """Sentences as the lines of a footnote."""
+    return textwrap.fill(" ".join(filter(None, notes)), width)
 
 
 def bare(ax: Any) -> None:

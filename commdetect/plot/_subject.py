@@ -1,7 +1,7 @@
 """What a picture is of: a graph with its groups, from whatever the caller passed."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,29 @@ from .._graph.graph import Graph, as_graph
 from .._graph.labels import labels_for, size_ranks
 from .._results.partition import Partition
 from .._results.summary import small_components
-from ._style import colour_of
+from .._results.tables import leading_order
+from .._results.ties import Ties
+from ._style import GREY, PALETTE
+
+_MOST_COLOURED = 2_000  # communities that get a colour with care; no picture tells more apart
+_WEAK_TIE = 0.05  # of the weight to the colour that a community is most tied to
+
+
+class Edges(NamedTuple):
+    """Each edge or arc once, without self-loops."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray  # with their signs
+
+    def take(self, chosen: np.ndarray) -> "Edges":
+        return Edges(*(column[chosen] for column in self))
+
+
+def edges_in(matrix: sparse.csr_array, directed: bool) -> Edges:
+    entries = matrix.tocoo()
+    once = entries.row != entries.col if directed else entries.row < entries.col
+    return Edges(entries.row, entries.col, entries.data).take(once & (entries.data != 0))
 
 
 class Subject:
@@ -19,25 +41,73 @@ class Subject:
     def __init__(self, graph: Graph, labels: np.ndarray) -> None:
         self.graph = graph
         self.labels = labels
+        self.ties = Ties(graph, labels)
         self.sizes = np.bincount(labels)
         self.small = small_components(graph, labels)
         # Communities proper come first, then small components, each from the largest down.
         self.order = np.lexsort((-self.sizes, self.small))
         self.proper = self.order[: int((~self.small).sum())]
 
+    @cached_property
+    def hues(self) -> np.ndarray:
+        """Each group's place in the palette, which is the same in every picture, page and file.
+
+        Once the palette is used up, a community takes the colour that it is least tied to.
+        """
+        hues = np.arange(len(self.sizes)) % len(PALETTE)
+        chosen = np.arange(len(hues)) < len(PALETTE)
+        uses = np.zeros(len(PALETTE))
+        later = self.proper[self.proper >= len(PALETTE)][:_MOST_COLOURED]
+        for group in later.tolist():
+            entries = slice(*self.between.indptr[group : group + 2])
+            others, weights = self.between.indices[entries], self.between.data[entries]
+            clash = np.bincount(hues[others], weights * chosen[others], len(PALETTE))
+            # Where large communities all touch, weak ties would decide, and some colours crowd.
+            clash[clash < _WEAK_TIE * clash.max()] = 0
+            hues[group], chosen[group] = np.lexsort((uses, clash))[0], True
+            uses[hues[group]] += 1
+        return hues
+
+    def colour_codes(self, groups: np.ndarray) -> list[str]:
+        return [GREY if self.small[group] else PALETTE[self.hues[group]] for group in groups]
+
     def colours(self, groups: np.ndarray) -> np.ndarray:
         """Red, green and blue of each group, from 0 to 1."""
-        codes = "".join(colour_of(group, self.small[group])[1:] for group in groups.tolist())
+        codes = "".join(self.colour_codes(groups)).replace("#", "")
         return np.frombuffer(bytes.fromhex(codes), dtype=np.uint8).reshape(-1, 3) / 255
 
     @cached_property
     def between(self) -> sparse.csr_array:
-        """The weight that joins each two different groups."""
-        adjacency, k = self.graph._adjacency, len(self.sizes)
-        rows, columns = np.repeat(self.labels, adjacency.degrees()), self.labels[adjacency.indices]
-        crossing = rows != columns
-        weights = adjacency.weights[crossing] if adjacency.weighted else np.ones(crossing.sum())
-        return sparse.csr_array((weights, (rows[crossing], columns[crossing])), shape=(k, k))
+        """How much each two different groups attract each other, in either direction."""
+        net = self.ties.quotient
+        net = net - sparse.diags_array(net.diagonal(), format="csr")
+        return sparse.csr_array((net + net.T).maximum(0))
+
+    @cached_property
+    def leading(self) -> list[np.ndarray]:
+        """The members of each group, those with the most weight inside it first.
+
+        The rows and the columns of a two-mode graph take turns, since their weights differ in kind.
+        """
+        order = leading_order(self.ties)
+        if self.graph.two_mode:
+            peers = 2 * self.labels[order].astype(np.int64) + self.ties.is_column[order]
+            turns = ranks_within(peers)
+            order = order[np.lexsort((peers, turns, self.labels[order]))]
+        return np.split(order, np.cumsum(self.sizes)[:-1])
+
+    def edges(self, members: np.ndarray | None = None) -> Edges:
+        """All the edges; or those among `members`, numbered in their order."""
+        matrix = self.graph.adjacency
+        matrix = matrix if members is None else matrix[members][:, members]
+        return edges_in(matrix, self.graph.directed)
+
+
+def ranks_within(groups: np.ndarray) -> np.ndarray:
+    """For each item, how many of its group come before it."""
+    order, ranks = np.argsort(groups, kind="stable"), np.empty(len(groups), dtype=np.int64)
+    ranks[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return ranks
 
 
 def subject_of(graph: Any, partition: Any) -> Subject:

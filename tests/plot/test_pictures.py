@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 import commdetect as cd
 from commdetect.plot._style import GREY, PALETTE
 
-PICTURES = [getattr(cd.plot, name) for name in cd.plot.__all__]
+PICTURES = [getattr(cd.plot, name) for name in cd.plot.__all__ if name != "hierarchy"]
 RING = nx.ring_of_cliques(3, 6)
 THIRDS = [node // 6 for node in RING]
 
@@ -76,7 +77,7 @@ def test_names_are_never_read_as_formulas(ax):
 
 def test_names_are_left_out_on_request_or_if_the_font_lacks_them(ax):
     assert texts(cd.plot.graph(RING, THIRDS, names=False, ax=ax)) == ["0", "1", "2"]
-    assert texts(cd.plot.graph(nx.path_graph(["東京", "大阪", "x"]), [0] * 3)) == ["0"]
+    assert texts(cd.plot.graph(nx.path_graph(["東京", "大阪", "x"]), [0] * 3)) == ["0", "x"]
 
 
 def test_a_large_graph_with_thousands_of_communities(ax):
@@ -92,11 +93,16 @@ def test_a_large_graph_with_thousands_of_communities(ax):
     assert cd.plot.sizes(found).get_xlim() == pytest.approx((1, 4001))
 
 
+def ends_of(tie, circles):
+    """The circles on whose rims a line begins and ends."""
+    distances = cdist(tie[[0, -1]], circles.get_offsets())
+    return np.isclose(distances, circles._widths).argmax(axis=1).tolist()
+
+
 def test_the_map_draws_the_ties_between_communities(ax):
     chain = nx.ring_of_cliques(4, 5)
     ties, circles = cd.plot.graph(chain, np.arange(20) // 5, kind="map", ax=ax).collections
-    centres = list(map(tuple, circles.get_offsets()))
-    joined = {tuple(centres.index(tuple(end)) for end in tie) for tie in ties.get_segments()}
+    joined = {tuple(ends_of(tie, circles)) for tie in ties.get_segments()}
     assert joined == {(0, 1), (1, 2), (2, 3), (0, 3)}
 
 

@@ -1,0 +1,96 @@
+"""The tree of a hierarchy, as an icicle."""
+
+from typing import Any
+
+import numpy as np
+
+from .._results.partition import Partition
+from .._results.summary import plural
+from .._runtime import checks
+from . import _marks
+from ._names import in_font, letters_in, short
+from ._style import INK, axes_or_new, bare, footnote, nothing_to_show
+from ._subject import Subject
+
+_WIDTH = 0.96  # of a column; the rest is the gap to the next
+_FONT = 8.0
+_LEAST_FONT = 5.0
+_LEAST_PARTED = 2.5  # points of height; white lines would wash out thinner blocks
+_LEADERS = 3
+
+
+def hierarchy(tree: Any, *, ax: Any = None, names: bool = True) -> Any:
+    """Draw a hierarchy with a column for each level, and each community beside its parts.
+
+    A block is as high as its community is large, and has the colour of the top-level community
+    that holds it. Where there is room, it gives the number, the size and the leading members.
+
+    Parameters
+    ----------
+    tree
+        What `commdetect.hierarchy` returned.
+    ax
+        The matplotlib axes to draw on. By default, those of a new figure.
+    names
+        Whether to name the leading members.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if isinstance(tree, Partition) or not hasattr(tree, "levels"):
+        raise TypeError(
+            f"plot.hierarchy takes what commdetect.hierarchy returns, not a {type(tree).__name__}"
+        )
+    names = checks.flag("names", names)
+    levels = [Subject(level._graph, level._labels) for level in tree.levels]
+    ax = axes_or_new(ax, min(2.5 + 2.6 * len(levels), 14), 6.4)
+    return draw_hierarchy(ax, levels, names)
+
+
+def draw_hierarchy(ax: Any, levels: list[Subject], names: bool = True) -> Any:
+    top, n = levels[0], len(levels[0].graph)
+    if not n:
+        return nothing_to_show(ax, "The graph has no nodes")
+    order = np.lexsort([np.argsort(level.order)[level.labels] for level in reversed(levels)])
+    bare(ax)
+    ax.set(xlim=(0, len(levels) - 1 + _WIDTH), ylim=(n, 0))
+    width, height = _marks.size_in_points(ax) / [len(levels), n]
+    top_colours = top.colours(np.arange(len(top.sizes)))
+    for depth, level in enumerate(levels):
+        starts = np.flatnonzero(np.diff(level.labels[order], prepend=-1))
+        groups = level.labels[order[starts]]
+        sizes = level.sizes[groups]
+        strength = np.where(np.arange(len(groups)) % 2, 0.38, 0.62)[:, None] if depth else 1
+        colours = _marks.paler(top_colours[top.labels[order[starts]]], strength)
+        corners = depth + _WIDTH * np.array([0, 1, 1, 0])
+        corners = corners + 1j * (starts[:, None] + sizes[:, None] * [0, 0, 1, 1])
+        parted = np.where(sizes * height >= _LEAST_PARTED, 0.6, 0)
+        _marks.polygons(ax, corners, facecolors=colours, edgecolors="white", linewidths=parted)
+        for at in np.flatnonzero(sizes * height >= 1.1 * _LEAST_FONT).tolist():
+            font = min(_FONT, sizes[at] * height / 1.1)
+            room = (letters_in(0.9 * width, font), int(sizes[at] * height / (1.3 * font)))
+            text = _caption(level, groups[at], *room, names)
+            point = depth + 0.03 + 1j * (starts[at] + sizes[at] / 2)
+            look = {"fontsize": font, "color": _marks.legible_on(colours[at])}
+            _marks.words(ax, point, text, ha="left", va="center", **look)
+    titles = [
+        f"Level {depth}\n{plural(len(level.proper), 'community', 'communities')}"
+        for depth, level in enumerate(levels)
+    ]
+    ax.set_xticks(np.arange(len(levels)) + _WIDTH / 2, titles)
+    ax.xaxis.tick_top()
+    ax.tick_params(length=0, labelcolor=INK, labelsize=min(10, width / 11))
+    grey = " Grey: small components." * bool(top.small.any())
+    footnote(ax, f"Height: nodes in a community. Its parts are to its right.{grey}")
+    return ax
+
+
+def _caption(level: Subject, group: int, letters: int, lines: int, names: bool) -> str:
+    """The number and the size; then the leaders, on the same line if there is only one."""
+    head = f"{group}: {plural(level.sizes[group], 'node')}"
+    given = level.graph._names
+    leaders = [short(given[node]) for node in level.leading[group][: _LEADERS * names]]
+    listed = ", ".join(filter(in_font, leaders))
+    rows = [head, listed] if lines > 1 else [" · ".join(filter(None, [head, listed]))]
+    return "\n".join(short(row, max(letters, 4)) for row in rows if row)

@@ -1,0 +1,109 @@
+"""Nodes as dots and edges as lines, for the picture of a graph and that of one community."""
+
+from typing import Any
+
+import numpy as np
+
+from .._graph.graph import Graph
+from . import _marks
+from ._names import Lettering, in_font, short
+from ._style import MUTED, NEGATIVE
+from ._subject import Edges, Subject
+
+MOST_NAMED = 80  # more names than this cover each other
+_MOST_ARROWS = 3_000  # more heads than this make a rim of ink around each node
+_MOST_VECTOR_EDGES = 5_000  # more make a PDF or an SVG slow to open, so they go in as pixels
+_LONGEST_IN_A_CROWD = 14
+_LEADER_SIZE = 7.5
+
+
+class Dots:
+    """Some nodes of a subject at their `points`. `scale` is the points in one unit of the data."""
+
+    def __init__(
+        self, ax: Any, subject: Subject, members: np.ndarray, points: np.ndarray, scale: float
+    ) -> None:
+        self.ax, self.subject, self.members = ax, subject, members
+        self.points, self.scale = points, scale
+        self.labels = subject.labels[members]
+        self.colours = subject.colours(np.arange(len(subject.sizes)))[self.labels]
+        degrees = subject.ties.degree[members] + 1.0
+        typical = np.clip(5.5 / scale, 0.12, 0.5)  # a dot of about 5 points, while there is room
+        self.radii = typical * np.clip((degrees / degrees.mean()) ** 0.4, 0.6, 2.2)
+
+    def draw_edges(self, edges: Edges) -> None:
+        """Those inside a community take its colour. Negative ones are red wherever they run."""
+        weights = np.abs(edges.weights) / np.abs(edges.weights).max(initial=0)
+        edges = edges._replace(weights=np.copysign(weights / (weights.sum() or 1), edges.weights))
+        inside = self.labels[edges.sources] == self.labels[edges.targets]
+        negative, count = np.signbit(edges.weights), len(inside)
+        # Negative edges belong between communities, so those inside are news, and lie on top.
+        for chosen, colour, darkest, cover, layer in (
+            (~inside & ~negative, MUTED, 0.45, 0.18, 2),
+            (~inside & negative, NEGATIVE, 0.45, 0.18, 2),
+            (inside & ~negative, self.colours[edges.sources[inside & ~negative]], 0.6, 0.48, 3),
+            (inside & negative, NEGATIVE, 0.7, 0.18, 3),
+        ):
+            if chosen.any():
+                self._lines(edges.take(chosen), count, colour, darkest, cover, layer)
+
+    def _lines(
+        self, edges: Edges, count: int, colour: Any, darkest: float, cover: float, layer: int
+    ) -> None:
+        """Some of `count` edges. The more there are, the fainter each is."""
+        starts, ends = self.points[edges.sources], self.points[edges.targets]
+        width = np.clip(0.06 * self.scale, 0.3, 1.1)
+        widths = width * np.clip(np.sqrt(np.abs(edges.weights) * count), 0.3, 3)
+        # The ink of all the lines, over the area of all the discs.
+        layers = np.abs(starts - ends).sum() * width / self.scale / (np.pi * len(self.points))
+        alpha = np.clip(cover / layers, 0.012, darkest)
+        look = {"zorder": layer, "rasterized": count > _MOST_VECTOR_EDGES}
+        dashed = colour is NEGATIVE and count <= _MOST_VECTOR_EDGES
+        stroke = {"linewidths": widths, "linestyles": "dashed" if dashed else "solid"}
+        _marks.lines(self.ax, np.c_[starts, ends], colors=colour, alpha=alpha, **stroke, **look)
+        if self.subject.graph.directed and count <= _MOST_ARROWS:
+            along = _marks.unit(ends - starts)
+            tips, heads = ends - along * self.radii[edges.targets], along * (2.5 + 3 * widths)
+            look["alpha"] = min(2 * alpha + 0.15, 0.9)
+            _marks.arrowheads(self.ax, tips, heads / self.scale, facecolors=colour, **look)
+
+    def draw_nodes(self) -> None:
+        """The columns of a two-mode graph are hollow squares, and lie under the rows."""
+        order = np.argsort(self.radii, kind="stable")
+        is_column = self.subject.ties.is_column[self.members[order]]
+        look = {"linewidths": min(0.06 * self.scale, 0.9), "zorder": 4}
+        if len(at := order[is_column]):
+            hollow = {"facecolors": "white", "edgecolors": self.colours[at]}
+            _marks.squares(self.ax, self.points[at], 0.8 * self.radii[at], **hollow, **look)
+        at = order[~is_column]
+        filled = {"facecolors": self.colours[at], "edgecolors": "white"}
+        _marks.circles(self.ax, self.points[at], self.radii[at], **filled, **look)
+
+    def draw_names(self, lettering: Lettering, names: bool | None, leaders: np.ndarray) -> str:
+        """Everyone's, or those of the `leaders` that have room. Returns a note if only theirs."""
+        given = self.subject.graph._names
+        if names or (names is None and len(self.members) <= MOST_NAMED):
+            size = np.clip(0.36 * self.scale, 4, 9)
+            for node, point, radius in zip(self.members, self.points, self.radii, strict=True):
+                if in_font(text := short(given[node], _LONGEST_IN_A_CROWD)) or names:
+                    lettering.beside(text, point, radius, size, force=True)
+            return ""
+        named = [
+            at
+            for at in (leaders.tolist() if names is None else ())
+            if in_font(text := short(given[self.members[at]]))
+            and lettering.beside(text, self.points[at], self.radii[at], _LEADER_SIZE)
+        ]
+        if not named:
+            return ""
+        for is_column, mark in ((False, _marks.circles), (True, _marks.squares)):
+            at = [at for at in named if self.subject.ties.is_column[self.members[at]] == is_column]
+            ring = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.6, "zorder": 4.5}
+            mark(self.ax, self.points[at], self.radii[at] * (0.8 if is_column else 1), **ring)
+        return "Ringed and named: leading members."
+
+
+def kind_note(graph: Graph, edge_count: int) -> str:
+    if graph.directed and edge_count > _MOST_ARROWS:
+        return "There are too many arcs for arrowheads; the map shows direction."
+    return "Red: negative edges." * graph.signed + "Dots: rows. Squares: columns." * graph.two_mode
