@@ -12,12 +12,14 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Graph",
+    "Hierarchy",
     "Partition",
     "certify",
     "datasets",
     "detect",
     "estimate_k",
     "generators",
+    "hierarchy",
     "kernels",
     "metrics",
     "plot",
@@ -32,10 +34,12 @@ __all__ = [
 # Every name loads on first use, so that importing the package costs nothing.
 _HOMES = {
     "Graph": "_graph.graph",
+    "Hierarchy": "_results.hierarchy",
     "Partition": "_results.partition",
     "certify": "_trust.certify",
     "detect": "_detect",
     "estimate_k": "_detect",
+    "hierarchy": "_hierarchy",
     "read": "_io.read",
     "refine": "_detect",
     "stability": "_trust.stability",
@@ -45,7 +49,9 @@ if _TYPE_CHECKING:
     from . import datasets, generators, kernels, metrics, plot, points, studies, tl
     from ._detect import detect, estimate_k, refine
     from ._graph.graph import Graph
+    from ._hierarchy import hierarchy
     from ._io.read import read
+    from ._results.hierarchy import Hierarchy
     from ._results.partition import Partition
     from ._trust.certify import certify
     from ._trust.stability import stability

@@ -1,6 +1,6 @@
 """`detect`, `refine` and `estimate_k`: checked arguments in, a result out."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,14 +8,24 @@ import numpy as np
 
 from ._constraints.constraints import Constraints
 from ._constraints.fixed import read_tags
+from ._constraints.max_size import check_sizes
 from ._constraints.warm_start import inherited_numbers, read_start
 from ._graph.graph import Graph, as_graph
-from ._graph.labels import labels_for
+from ._graph.kind import kind_of
+from ._graph.labels import compact, labels_for
 from ._graph.neighbours import NO_LABELS
 from ._kgroups.graph_kernels import natural_r, normalized_association
 from ._kgroups.sparse import hartigan_sweeps
 from ._leiden.objective import modularity
-from ._options import STARTS, Options, checked_kernel, method_for
+from ._options import (
+    OBJECTIVES,
+    STARTS,
+    Options,
+    checked_kernel,
+    method_for,
+    resolution_for,
+    thread_pool,
+)
 from ._results.partition import Evidence, Partition, partition_of
 from ._results.summary import plural, small_components
 from ._runtime import checks
@@ -40,6 +50,12 @@ def detect(
     assortative: bool = True,
     fixed: Mapping[Any, Hashable] | None = None,
     min_size: int | None = None,
+    max_size: int | None = None,
+    objective: str = "modularity",
+    signed: bool = False,
+    directed: bool = False,
+    two_mode: bool = False,
+    features: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Partition:
@@ -74,13 +90,25 @@ def detect(
         End with belief propagation. On by default, unless `kernel` or `resolution` names the
         objective, or the method is ``"classic"``.
     resolution
-        Maximise modularity at this resolution; higher values give smaller communities.
+        Maximise the objective at this resolution; higher values give smaller communities.
     assortative
         With False, find groups whose edges run between them, as in a bipartite graph.
     fixed
         Node to tag. Nodes with the same tag end together, and those with different tags apart.
     min_size
         No community is smaller, except a whole component.
+    max_size
+        No community is larger.
+    objective
+        What the multilevel route maximises: ``"modularity"``, in the form that suits the kind of
+        graph, or ``"cpm"``, the constant Potts model. There `resolution` is the weight for each
+        pair of nodes that a community must exceed, and by default the graph's own density.
+    signed, directed, two_mode
+        Keep negative weights; keep direction; take rows and columns, or sources and targets, for
+        two sets of nodes. A `Graph` remembers its kind.
+    features
+        Join the edges with what is known of the nodes: a matrix or frame with a row for each
+        node, or the names of node attributes.
     threads
         By default, one for each available core.
     progress
@@ -89,6 +117,7 @@ def detect(
     Returns
     -------
     Partition
+        The communities, their scores, and the reason for them.
 
     Examples
     --------
@@ -104,7 +133,17 @@ def detect(
     named_start, asked_method = isinstance(init, str), method
     assortative = checks.flag("assortative", assortative)
     polish = None if polish is None else checks.flag("polish", polish)
+    objective = checks.one_of("objective", objective, OBJECTIVES)
+    pool = thread_pool(threads, progress)
+    graph = as_graph(graph, weight, signed=signed, directed=directed, two_mode=two_mode)
     used = {
+        **_kind_flags(graph),
+        "features": features is not None,
+        "kernel": kernel is not None,
+        "objective='cpm'": objective == "cpm",
+        "polish": polish is not None,
+        "max_size": max_size is not None,
+        "init with another matrix": named_start and init != "bethe_hessian",
         "r": r is not None,
         "assign": assign is not None,
         "init with the name of a start": named_start,
@@ -117,10 +156,7 @@ def detect(
         "min_size": min_size is not None,
     }
     method, decider = method_for(method, used)
-    pool = ThreadPool(
-        None if threads is None else checks.whole_number("threads", threads, 1),
-        None if progress is None else checks.flag("progress", progress),
-    )
+    relative = resolution_for(graph, objective, resolution)
     options = Options(
         np.random.default_rng(checks.seed_number(seed)),
         pool,
@@ -128,12 +164,12 @@ def detect(
         start=checks.one_of("init", init, STARTS) if named_start else "bethe_hessian",
         assign="kmeans" if assign is None else checks.one_of("assign", assign, ("kmeans", "gmm")),
         r=None if r is None else checks.hessian_parameter(r),
-        polish=kernel is None and resolution is None if polish is None else polish,
-        resolution=None if resolution is None else checks.positive_number("resolution", resolution),
+        polish=kernel is None and relative is None if polish is None else polish,
+        objective=objective,
+        resolution=relative,
         assortative=assortative,
     )
 
-    graph = as_graph(graph, weight)
     n = len(graph)
     k = None if k is None else checks.whole_number("k", k, 1, n)
     options = options._replace(kernel=None if kernel is None else checked_kernel(kernel, n))
@@ -143,33 +179,63 @@ def detect(
         NO_LABELS if start is None or not len(start.numbers) else start.labels,
         NO_LABELS if fixed is None else read_tags(graph.nodes, fixed, k),
         1 if min_size is None else checks.whole_number("min_size", min_size, 1, 2**31),
+        None if max_size is None else checks.whole_number("max_size", max_size, 1),
     )
+    check_sizes(constraints, n)
     if n == 0:
         empty = Evidence("spectral" if method == "auto" else method, "the graph has no nodes")
         return partition_of(graph, np.empty(0, dtype=np.int32), empty)
 
-    labels, evidence = pool.run(
-        lambda: WholeGraph(graph._adjacency, options).partition(constraints),
-        n + 2 * graph._edge_count,
-    )
+    def job() -> tuple[np.ndarray, Evidence]:
+        return WholeGraph(graph._adjacency, options, kind_of(graph._stored)).partition(constraints)
+
+    if features is not None:
+        job = _with_features(graph, features, constraints, options)  # type: ignore[assignment]
+    labels, evidence = pool.run(job, n + 2 * graph._edge_count)
     if decider:
         evidence = evidence._replace(reason=f"{decider} calls for this route; {evidence.reason}")
     found = partition_of(
         graph, labels, evidence, None if start is None else inherited_numbers(start, labels)
     )
-    if fixed is None and isinstance(options.kernel, str | None):
+    if fixed is None and features is None and isinstance(options.kernel, str | None):
         call = {
             "method": None if asked_method == "auto" else method,
             "kernel": options.kernel,
+            "objective": None if objective == "modularity" else objective,
             "init": init if named_start else None,
             "assortative": None if assortative else False,
         }
         call |= {"assign": assign, "r": r, "polish": polish}
-        call |= {"resolution": resolution, "min_size": min_size}
+        call |= {"resolution": resolution, "min_size": min_size, "max_size": max_size}
         vars(found)["_options"] = {name: v for name, v in call.items() if v is not None}
-    if k is None and assortative and resolution is None:
+    if k is None and assortative and relative is None and features is None:
         vars(found)["_advice"] = partial(_advice, graph, labels)
     return found
+
+
+def _kind_flags(graph: Graph) -> dict[str, bool]:
+    return {f"{name}=True": getattr(graph, name) for name in ("signed", "directed", "two_mode")}
+
+
+def _with_features(
+    graph: Graph, features: Any, constraints: Constraints, options: Options
+) -> Callable[[], tuple[np.ndarray, Evidence]]:
+    from ._features.joint import partition_with_features
+    from ._features.table import read_features
+
+    table, adjacency = read_features(graph, features), graph._adjacency
+
+    def job() -> tuple[np.ndarray, Evidence]:
+        any_size = constraints._replace(min_size=1, max_size=None)
+        labels, evidence = partition_with_features(adjacency, table, any_size, options)
+        if constraints.min_size == 1 and constraints.max_size is None:
+            return labels, evidence
+        sized = WholeGraph(adjacency, options).sized(labels, constraints)
+        if np.array_equal(sized, labels):
+            return labels, evidence
+        return compact(sized), evidence._replace(beliefs=(), levels=())
+
+    return job
 
 
 def _advice(graph: Graph, labels: np.ndarray) -> str:
@@ -179,11 +245,13 @@ def _advice(graph: Graph, labels: np.ndarray) -> str:
     forced = detect(graph, resolution=1, progress=False)
     if forced.k == labels.max() + 1:
         return ". Modularity cannot cut it either; give k to force a cut"
-    others = "assortative=False" + " or weight=None" * graph._adjacency.weighted
+    is_plain = not (graph.signed or graph.directed or graph.two_mode)
+    others = ["assortative=False"] * is_plain + ["weight=None"] * graph._adjacency.weighted
+    more = f"; or try {' or '.join(others)}" if others else ""
     return (
         f". A forced cut, with resolution=1, reaches modularity {forced.modularity:.3f} in "
         f"{plural(forced.k, 'group')}, but modularity cuts noise too. Try that or a given k, and "
-        f"test the result with stability(); or try {others}"
+        f"test the result with stability(){more}"
     )
 
 
@@ -207,6 +275,7 @@ def refine(
     Returns
     -------
     Partition
+        The improved groups, as many as were given.
 
     Examples
     --------
@@ -224,12 +293,12 @@ def refine(
 
     def job() -> np.ndarray:
         pool.stage("k-groups")
+        kind = kind_of(graph._stored)
         if options.kernel is None:
-            return hartigan_sweeps(
-                normalized_association(adjacency), start, pool, guard=modularity(adjacency)
-            )
+            default = normalized_association(adjacency).signed(kind.signs)
+            return hartigan_sweeps(default, start, pool, guard=modularity(adjacency, kind=kind))
         r = natural_r(adjacency.pattern(), pool) if options.kernel == "bethe_hessian" else 1.0
-        return hartigan_sweeps(options.kernel_on(adjacency, r), start, pool)
+        return hartigan_sweeps(options.kernel_on(adjacency, r, signs=kind.signs), start, pool)
 
     evidence = Evidence("refine", "kernel k-groups went on from the given labels")
     return partition_of(graph, pool.run(job, len(adjacency.indices)), evidence)
@@ -241,6 +310,9 @@ def estimate_k(
     r: float | None = None,
     weight: Hashable | None = "weight",
     assortative: bool = True,
+    signed: bool = False,
+    directed: bool = False,
+    two_mode: bool = False,
 ) -> int:
     """Count the negative eigenvalues of the Bethe Hessian H(r) = (r² − 1)I − rA + D; at least 1.
 
@@ -252,10 +324,13 @@ def estimate_k(
         hubs are allowed for as in ``detect(method="spectral")``. Trees and single cycles count 0.
     assortative
         With False, count for H(−r) and add 1: the number of disassortative groups.
+    signed, directed, two_mode
+        As for `detect`.
 
     Returns
     -------
     int
+        The number of communities that the spectrum shows.
 
     Examples
     --------
@@ -266,16 +341,20 @@ def estimate_k(
     r = None if r is None else checks.hessian_parameter(r)
     pool, assortative = ThreadPool(progress=None), checks.flag("assortative", assortative)
     options = Options(np.random.default_rng(0), pool, "spectral", assortative=assortative)
-    adjacency = as_graph(graph, weight)._adjacency
+    graph = as_graph(graph, weight, signed=signed, directed=directed, two_mode=two_mode)
+    method_for(
+        "spectral", {**_kind_flags(graph), "r": r is not None, "assortative=False": not assortative}
+    )
+    adjacency, kind = graph._adjacency, kind_of(graph._stored)
     if not adjacency.n:
         return 1
 
     def job() -> int:
         pool.stage("counting")
         return (
-            WholeGraph(adjacency, options).count()
+            WholeGraph(adjacency, options, kind).count()
             if r is None
-            else negative_eigenvalues(adjacency, r, options)
+            else negative_eigenvalues(adjacency, r, options, kind)
         )
 
     return max(pool.run(job, len(adjacency.indices)) + (not assortative), 1)

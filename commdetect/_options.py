@@ -1,13 +1,17 @@
 """The options of `detect`: their values, and which method can honour which."""
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ._graph.adjacency import Adjacency
+from ._graph.adjacency import NO_WEIGHTS, Adjacency
+from ._graph.graph import Graph
+from ._graph.kind import Kind
 from ._kgroups.graph_kernels import KERNELS, named_kernel
 from ._kgroups.sparse import SparseKernel
+from ._leiden.objective import Objective, constant_potts, modularity
 from ._runtime import checks
 from ._runtime.threads import ThreadPool
 from .kernels import Kernel
@@ -20,26 +24,51 @@ STARTS = {
     "laplacian": "normalized_association",
     "random": "",
 }
-_SPECTRAL = ("spectral", "classic")
+OBJECTIVES = ("modularity", "cpm")
+_SPECTRAL, _NOT_CLASSIC = ("spectral", "classic"), ("auto", "spectral", "multilevel")
+_KINDS = ("signed=True", "directed=True", "two_mode=True")
 # The methods that honour each option, the one that "auto" then takes first.
 _HONOURED_BY = {
     "r": _SPECTRAL,
     "assign": _SPECTRAL,
     "init with the name of a start": _SPECTRAL,
     "assortative=False": _SPECTRAL,
+    "objective='cpm'": ("multilevel",),
     "resolution": ("multilevel",),
-    "polish=True": ("auto", "spectral", "multilevel"),
-    "fixed": ("auto", "spectral", "multilevel"),
-    "min_size": ("auto", "spectral", "multilevel"),
+    "polish=True": _NOT_CLASSIC,
+    "fixed": _NOT_CLASSIC,
+    "min_size": _NOT_CLASSIC,
+    "max_size": _NOT_CLASSIC,
+    "features": ("auto",),
+    **dict.fromkeys(_KINDS, _NOT_CLASSIC),
 }
+# Weights span a factor of 1e30 at most, so by now every node is alone; more could overflow.
+_MOST_RESOLUTION = 1e60
+_FITS_ITS_OWN = "the polish fits its own densities, and would undo the resolution"
 _EXCLUSIVE = {
-    (
-        "resolution",
-        "polish=True",
-    ): "the polish fits its own densities, and would undo the resolution",
+    ("resolution", "polish=True"): _FITS_ITS_OWN,
+    ("objective='cpm'", "polish=True"): _FITS_ITS_OWN,
     ("assign", "init with a partition"): "a start partition leaves no embedding to assign",
     ("assign", "init='random'"): "a random start leaves no embedding to assign",
     ("assortative=False", "min_size"): "small groups are merged along their edges",
+    ("assortative=False", "max_size"): "large groups are split along their edges",
+    ("signed=True", "assortative=False"): "negate the weights instead",
+    ("directed=True", "assortative=False"): "it finds groups whose edges run between them unasked",
+    ("two_mode=True", "assortative=False"): "that would only find the two modes",
+    ("directed=True", "r"): "the Bethe Hessian at one r has no place for direction",
+    ("directed=True", "kernel"): "a kernel is symmetric",
+    ("signed=True", "features"): "features are joined to positive edges only",
+    **{
+        ("features", option): "the features and the edges are fitted by one model of their own"
+        for option in ("kernel", "polish", "init with the name of a start")
+    },
+    **{
+        (
+            kind,
+            "init with another matrix",
+        ): "only the Bethe Hessian's start knows this kind of graph"
+        for kind in _KINDS
+    },
 }
 
 
@@ -54,7 +83,8 @@ class Options(NamedTuple):
     assign: str = "kmeans"
     r: float | None = None
     polish: bool = True
-    resolution: float | None = None
+    objective: str = "modularity"
+    resolution: float | None = None  # in the unit of the weights that detection sees
     assortative: bool = True
 
     @property
@@ -62,7 +92,22 @@ class Options(NamedTuple):
         """Whether the caller has said which modularity or Bethe Hessian to use."""
         return self.resolution is not None or self.r is not None
 
-    def kernel_on(self, adjacency: Adjacency, r: float, name: str | None = None) -> SparseKernel:
+    def objective_on(self, adjacency: Adjacency, kind: Kind, resolution: float = 1.0) -> Objective:
+        """The caller's objective, or else modularity; `resolution` scales its null model."""
+        if self.objective == "cpm":
+            objective = constant_potts(adjacency, kind)
+        else:
+            objective = modularity(adjacency, kind=kind)
+        null = objective.null.scaled(1.0 if self.resolution is None else self.resolution)
+        return objective._replace(null=null).at(resolution)
+
+    def kernel_on(
+        self,
+        adjacency: Adjacency,
+        r: float,
+        name: str | None = None,
+        signs: np.ndarray = NO_WEIGHTS,
+    ) -> SparseKernel:
         """The kernel of that name, or else the caller's, or else the Bethe Hessian."""
         kernel = name or self.kernel or "bethe_hessian"
         if isinstance(kernel, SparseKernel):
@@ -70,17 +115,17 @@ class Options(NamedTuple):
         published = self.method == "classic"  # that recipe has unit node weights
         return named_kernel(
             adjacency, kernel, r, degree_weighted=not published, assortative=self.assortative
-        )
+        ).signed(signs)
 
 
 def method_for(method: Any, used: dict[str, bool]) -> tuple[str, str]:
     """The method that honours every option in use, and the option that decided it, if one did."""
     method, decider = checks.one_of("method", method, METHODS), ""
     for (one, other), why in _EXCLUSIVE.items():
-        if used[one] and used[other]:
+        if used.get(one) and used.get(other):
             raise ValueError(f"{one} cannot be combined with {other}: {why}")
     for option, methods in _HONOURED_BY.items():
-        if not used[option] or method in methods:
+        if not used.get(option) or method in methods:
             continue
         if method == "auto":
             method, decider = methods[0], option
@@ -90,6 +135,35 @@ def method_for(method: Any, used: dict[str, bool]) -> tuple[str, str]:
             allowed = " or ".join(map(repr, methods))
             raise ValueError(f"method {method!r} cannot honour {option}: use method {allowed}")
     return method, decider
+
+
+def thread_pool(threads: Any, progress: Any) -> ThreadPool:
+    return ThreadPool(
+        None if threads is None else checks.whole_number("threads", threads, 1),
+        None if progress is None else checks.flag("progress", progress),
+    )
+
+
+def resolution_for(graph: Graph, objective: str, resolution: Any) -> float | None:
+    """The caller's resolution, for the weights that detection sees."""
+    if objective != "cpm":
+        if resolution is None:
+            return None
+        return min(checks.positive_number("resolution", resolution), _MOST_RESOLUTION)
+    stored, n = graph._stored, len(graph)
+    weights = stored.adjacency.weights
+    unit = np.abs(weights).max() if weights.size else stored.unit
+    if resolution is None:  # the density of the graph
+        pairs = 2 * stored.rows * (n - stored.rows) if graph.two_mode else n * (n - 1)
+        total = weights[weights > 0].sum() / unit if weights.size else len(stored.adjacency.indices)
+        density = total / max(pairs, 1)
+    elif isinstance(resolution, Real) and not isinstance(resolution, bool) and resolution == 0:
+        density = 0.0
+    else:  # a pair of a directed graph has two possible arcs
+        density = (
+            checks.positive_number("resolution", resolution) / float(unit) * (1 + graph.directed)
+        )
+    return float(np.clip(density, 1 / _MOST_RESOLUTION, _MOST_RESOLUTION))
 
 
 def checked_kernel(kernel: Any, n: int) -> str | SparseKernel:

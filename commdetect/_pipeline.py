@@ -2,12 +2,10 @@
 
 from ._blockmodel.polish import polish_few, polish_many
 from ._constraints.constraints import Constraints
-from ._graph.adjacency import Adjacency
-from ._kgroups.graph_kernels import bethe_hessian, normalized_association
+from ._kgroups.graph_kernels import normalized_association
 from ._kgroups.moves import MOST_SWEEPS
 from ._kgroups.sparse import hartigan_sweeps
 from ._leiden.connected import connected
-from ._leiden.objective import modularity
 from ._options import Options
 from ._results.candidate import Candidate
 from ._selection.choose import choose, scored
@@ -15,22 +13,25 @@ from ._selection.levels import multilevel_starts, with_both_levels
 from ._selection.plan import attempts
 from ._selection.seams import merged_along_seams, widest_gap
 from ._selection.views import Survey, View
+from ._spectral.flow import flow_start
 from ._spectral.start import count_groups, hessian_kernel, spectral_start
 
 
 def find_communities(
-    adjacency: Adjacency, constraints: Constraints, options: Options, share: float
+    graph: Survey, constraints: Constraints, options: Options, share: float
 ) -> Candidate:
     """Partition a connected graph, which has `share` of the whole graph's weight."""
-    graph, k = Survey(adjacency, options.pool), constraints.k
+    k = constraints.k
     candidates: list[Candidate] = []
-    for route, view, most in attempts(graph, k, candidates, options):
+    for route, view, limit in attempts(graph, k, candidates, options):
         if route == "spectral":
-            kernel = hessian_kernel(view, k, most, options)
-            count = None if k else count_groups(view, kernel, most, constraints, options)
-            starts = [spectral_start(view, kernel, count, most, constraints, options)]
+            kernel = hessian_kernel(view, k, limit, options)
+            count = None if k else count_groups(view, kernel, limit, constraints, options)
+            starts = [spectral_start(view, kernel, count, limit, constraints, options)]
         elif route == "multilevel":
             starts = multilevel_starts(view, constraints, options)
+        elif route == "flow":
+            starts = [flow_start(view, constraints, limit, options)]
         else:
             starts = [widest_gap(graph, options)[0]]
         for start in starts:
@@ -39,7 +40,7 @@ def find_communities(
             candidates.append(scored(view, polished, options))
     best = with_both_levels(choose(graph, candidates, k, options), candidates)
 
-    if k or options.r or options.method == "multilevel" or not options.assortative:
+    if k or options.r or options.method == "multilevel" or best.flow or not options.assortative:
         return best
     merged = merged_along_seams(graph, best, candidates, share, options)
     if merged.labels is best.labels:
@@ -55,19 +56,19 @@ def k_groups(view: View, found: Candidate, constraints: Constraints, options: Op
     move that lowers its modularity. At the larger r of the count, k-groups would gain by throwing
     nodes of low degree into one large group.
     """
-    if found.k == 1:
+    if found.k == 1 or found.flow:  # a flow start has run k-groups on its own, low-rank kernel
         return found
     options.pool.stage("k-groups")
-    guard = None
+    guard, signs = None, view.kind.signs
     if options.kernel is not None:
-        kernel = options.kernel_on(view.graph.adjacency, found.r or view.graph.plain_r)
+        kernel = options.kernel_on(view.graph.adjacency, found.r or view.graph.plain_r, signs=signs)
     elif found.r is not None:
-        kernel = bethe_hessian(
-            view.adjacency, found.r, view.discount, assortative=options.assortative
-        )
+        kernel = view.hessian(found.r, options.assortative)
     else:
         kernel = normalized_association(view.discounted(), options.assortative)
-        guard = modularity(kernel.adjacency, found.resolution) if options.assortative else None
+        if options.assortative:
+            guard = options.objective_on(kernel.adjacency, view.kind, found.resolution)
+        kernel = kernel.signed(signs)
     # The polish makes the last few moves moot, and so does a kernel that nobody asked for.
     exact = not options.polish and (options.kernel is not None or found.method == "spectral")
     labels = hartigan_sweeps(
@@ -89,11 +90,11 @@ def polish(view: View, found: Candidate, constraints: Constraints, options: Opti
         return found
     if found.method == "spectral":
         if options.polish:
-            labels, beliefs = polish_few(view, labels, constraints, pool)
+            labels, beliefs = polish_few(view, labels, constraints, pool, found.flow)
         return found._replace(labels=labels, beliefs=beliefs)
     if options.polish:
-        labels = polish_many(view.adjacency, labels, constraints, pool)
-    objective = modularity(view.adjacency, found.resolution)
+        labels = polish_many(view, labels, constraints, pool)
+    objective = options.objective_on(view.adjacency, view.kind, found.resolution)
     return found._replace(
         labels=connected(objective, labels, pool, constraints.k, constraints.pinned)
     )

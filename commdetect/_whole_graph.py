@@ -6,14 +6,14 @@ from ._constraints.allocation import add_to_smallest, allocate
 from ._constraints.constraints import Constraints
 from ._constraints.exact_k import resized
 from ._constraints.fixed import claim_groups
-from ._constraints.sizes import enforce_min_size
+from ._constraints.sizes import within_sizes
 from ._graph.adjacency import Adjacency
 from ._graph.bridges import cut_at_bridges
-from ._graph.components import Components
+from ._graph.components import Components, connected_components
+from ._graph.kind import PLAIN, Kind
 from ._graph.labels import compact, fill_empty
 from ._graph.neighbours import NO_LABELS, colouring, nearest_labels
 from ._kgroups.sparse import SparseKernel
-from ._leiden.objective import modularity
 from ._options import Options
 from ._pipeline import find_communities
 from ._results.assembly import Assembly
@@ -21,46 +21,61 @@ from ._results.candidate import Candidate, one_group
 from ._results.partition import Evidence
 from ._results.summary import plural
 from ._selection.thresholds import FEW_GROUPS, SUBSTANTIAL
+from ._selection.views import Survey
 from ._spectral.classic import classic
 
 # Each negative eigenvalue needs a part with two cycles of its own, so four nodes and five edges.
 _LEAST_DIVISIBLE = 8
 _REMEMBERED_NODES = 64  # small components repeat, and each shape is solved once
+_RARE = 0.01  # so few pairs of twice the weight change the Bethe Hessian less than noise does
 
 
 class WholeGraph:
     """One call's graph and options."""
 
-    def __init__(self, adjacency: Adjacency, options: Options) -> None:
+    def __init__(self, adjacency: Adjacency, options: Options, kind: Kind = PLAIN) -> None:
         options.pool.stage("components")
-        self.adjacency, self.options = adjacency, options
-        self._adopt(Components(adjacency, options.pool))
+        self.adjacency, self.options, self.kind = adjacency, options, kind
+        self._adopt(Components(adjacency, options.pool, kind))
+        self._whole = self.components  # with their bridges
 
     def _adopt(self, components: Components) -> None:
         self.components, self._shares = components, components.weight_shares()
 
     def partition(self, constraints: Constraints) -> tuple[np.ndarray, Evidence]:
-        k, start, tags, min_size = constraints
-        options, whole = self.options, self.components
+        k, start, tags, min_size, _ = constraints
+        options = self.options
         if options.method == "classic":
             found = classic(
                 self.adjacency, k, self._completed(start, k) if start.size else start, options
             )
             return found.labels, Evidence("classic", found.reason, found.eigenvalues)
-        if k is None:
+        if k is None and options.resolution is not None:
+            assembly = self._all_at_once(start)
+        elif k is None:
             assembly = self._with_k_free(start)
         elif start.size:
-            assembly = Assembly(whole, self._completed(start, k))
+            assembly = Assembly(self._whole, self._completed(start, k))
             self._improve(assembly, np.flatnonzero(self._divisible()), NO_LABELS)
         else:
             assembly = self._with_k_given(k, min_size)
         if tags.max(initial=-1) >= 0:
             self._fix(assembly, tags, k)
-        if min_size > 1:
-            assembly.labels = enforce_min_size(
-                self.adjacency, whole, assembly.labels, constraints, self._bisect, options.pool
-            )
+        assembly.labels = self.sized(assembly.labels, constraints, not assembly.found[0].flow)
         return assembly.close_gaps(), assembly.evidence()
+
+    def sized(self, labels: np.ndarray, constraints: Constraints, dense: bool = True) -> np.ndarray:
+        """The labels, changed as far as the limits on sizes call for."""
+        if constraints.min_size == 1 and constraints.max_size is None:
+            return labels
+        options = self.options
+        problem = (
+            options.objective_on(self.adjacency, self.kind),
+            self._whole,
+            labels,
+            constraints,
+        )
+        return within_sizes(*problem, self._bisect, options.rng, options.pool, dense)
 
     def count(self) -> int:
         """The negative eigenvalues behind the groups of the components that have two cycles."""
@@ -70,6 +85,21 @@ class WholeGraph:
             counts[component] = found.k - (not self.options.assortative)
         return int(counts[components.edges > components.sizes].sum())
 
+    def _all_at_once(self, start: np.ndarray) -> Assembly:
+        """An objective that the caller names keeps the components apart by itself."""
+        components, options = self.components, self.options
+        if start.size:
+            start = nearest_labels(self.adjacency, start)[components.order]
+            start = compact(np.where(start < 0, start.max() + 1 + np.arange(len(start)), start))
+        if isinstance(options.kernel, SparseKernel):
+            options = options._replace(kernel=options.kernel.induced(components.order))
+        graph = Survey(components.adjacency, options.pool, components.kind)
+        found = find_communities(graph, Constraints(start=start), options, 1.0)
+        assembly = Assembly(components)
+        assembly.labels[components.order] = found.labels
+        assembly.found[0], assembly.in_parts = found, False
+        return assembly
+
     def _with_k_free(self, start: np.ndarray) -> Assembly:
         options, labels = self.options, None
         if options.assortative and not options.names_the_matrix:
@@ -78,6 +108,9 @@ class WholeGraph:
         if not options.assortative:  # the components that are skipped are trees
             labels = 2 * components.spread(np.arange(len(components)))
             labels[components.order] += colouring(components.adjacency) % 2
+        elif components.kind.signs.size:  # and those are too small to hold a conflict of note
+            labels = np.empty(self.adjacency.n, dtype=np.int32)
+            labels[components.order] = _friends(components.adjacency, components.kind)
         assembly = Assembly(components, labels)
         solved: dict[tuple[bytes, ...], Candidate] = {}
         for component in np.flatnonzero(self._divisible()).tolist():
@@ -90,7 +123,10 @@ class WholeGraph:
                 found = self._solve(component, Constraints(start=warm), options)
             else:
                 shape = (
-                    *(array.tobytes() for array in (*adjacency, warm)),
+                    *(
+                        array.tobytes()
+                        for array in (*adjacency, warm, components.kind_of(component).marks)
+                    ),
                     self._shares[component].tobytes(),
                 )
                 found = solved[shape] = solved.get(shape) or self._solve(
@@ -143,11 +179,13 @@ class WholeGraph:
             )
         if k is None:
             return compact(labels)
-        return resized(modularity(self.adjacency), labels, k, self._bisect, self.options.pool)
+        objective = self.options.objective_on(self.adjacency, self.kind)
+        return resized(objective, labels, k, self._bisect, self.options.pool)
 
     def _bisect(self, members: np.ndarray) -> np.ndarray:
         plain = Options(self.options.rng, self.options.pool, assortative=self.options.assortative)
-        return WholeGraph(self.adjacency.induced(members), plain)._with_k_given(2).labels
+        kind = self.kind.induced(self.adjacency, members)
+        return WholeGraph(self.adjacency.induced(members), plain, kind)._with_k_given(2).labels
 
     def _fix(self, assembly: Assembly, tags: np.ndarray, k: int | None) -> None:
         """Move the fixed nodes to their tags' groups, and let the free nodes adjust."""
@@ -181,12 +219,6 @@ class WholeGraph:
         components, options = self.components, self.options
         if not options.assortative:
             may_divide = components.edges >= components.sizes
-        elif options.resolution is not None:
-            # No cut can pay unless its lightest edge weighs less than two equal halves expect.
-            halves = modularity(components.adjacency, options.resolution).of_groups(
-                np.repeat(np.arange(len(components)), components.sizes)
-            )
-            may_divide = halves.within() / 4 > components.adjacency.weights.min(initial=1.0)
         else:
             may_divide = (components.sizes >= _LEAST_DIVISIBLE) & ~components.complete()
             if options.method != "multilevel":
@@ -196,15 +228,39 @@ class WholeGraph:
 
     def _solve(self, component: int, constraints: Constraints, options: Options) -> Candidate:
         adjacency, share = self.components.subgraph(component), float(self._shares[component])
-        if options.resolution is not None:  # it refers to the whole graph's weight
-            options = options._replace(resolution=options.resolution * share)
+        kind, whole = self.components.kind_of(component), self.components.adjacency
+        if options.resolution is not None:  # it refers to the whole graph's weight, and its unit
+            first = whole.indptr[self.components.starts[component]]
+            lost_unit = whole.weighted and not adjacency.weighted and adjacency.n > 1
+            factor = 1 / whole.weights[first] if lost_unit else 1.0
+            factor = factor if options.objective == "cpm" else share
+            options = options._replace(resolution=options.resolution * factor)
+        elif kind.name == "directed" and _only_chance_reciprocity(adjacency):
+            adjacency = adjacency.pattern()
         if isinstance(options.kernel, SparseKernel):
             options = options._replace(
                 kernel=options.kernel.induced(self.components.members(component))
             )
-        return _evident(adjacency, constraints, options) or find_communities(
-            adjacency, constraints, options, share
+        found = _evident(adjacency, constraints, options) or find_communities(
+            Survey(adjacency, options.pool, kind), constraints, options, share
         )
+        if kind.signs.size and constraints.k is None and found.k == 1:
+            camps = _friends(adjacency, kind)
+            if not adjacency.inside(camps)[kind.signs < 0].any():
+                return Candidate(camps, found.method, "no edge conflicts with these camps")
+        return found
+
+
+def _friends(adjacency: Adjacency, kind: Kind) -> np.ndarray:
+    """The components of the positive edges."""
+    return connected_components(adjacency.pattern().only(kind.signs > 0)).labels
+
+
+def _only_chance_reciprocity(adjacency: Adjacency) -> bool:
+    """Whether all pairs weigh the same, but for a rare one that is linked both ways."""
+    weights = adjacency.weights
+    least = weights.min(initial=1.0)
+    return bool(weights.size and weights.max() <= 2 * least and np.mean(weights > least) < _RARE)
 
 
 def _evident(adjacency: Adjacency, constraints: Constraints, options: Options) -> Candidate | None:

@@ -3,7 +3,8 @@
 K-groups maximises the sum over groups of Q/s, where Q adds up the kernel's entries among the
 group's members and s their node weights. Pass a `Kernel`, or the name of one of the functions
 here, as ``kernel=`` to `commdetect.detect` or `commdetect.refine`. The kernels ignore self-loops,
-and are the same whatever the unit of the weights.
+and are the same whatever the unit of the weights. A signed `Graph` keeps its signs in them, with
+absolute degrees; direction has no place in a symmetric matrix.
 """
 
 from collections.abc import Hashable
@@ -13,7 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from ._graph.adjacency import Adjacency, adjacency_of
-from ._graph.graph import as_graph
+from ._graph.graph import Graph, as_graph
+from ._graph.kind import kind_of
 from ._kgroups import graph_kernels
 from ._kgroups.sparse import SparseKernel
 from ._runtime import checks
@@ -84,9 +86,9 @@ class Kernel(Frozen):
         vars(self)["_sparse"] = SparseKernel(adjacency, *arrays, state["scale"])
 
 
-def _wrapped(kernel: SparseKernel) -> Kernel:
+def _wrapped(kernel: SparseKernel, graph: Graph) -> Kernel:
     wrapper = Kernel.__new__(Kernel)
-    vars(wrapper)["_sparse"] = kernel
+    vars(wrapper)["_sparse"] = kernel.signed(kind_of(graph._stored).signs)
     return wrapper
 
 
@@ -97,7 +99,7 @@ def bethe_hessian(
     degree_weighted: bool = True,
     weight: Hashable | None = "weight",
 ) -> Kernel:
-    """−H(r), for the Bethe Hessian H(r) = (r² − 1)I − rA + D.
+    """Return −H(r), for the Bethe Hessian H(r) = (r² − 1)I − rA + D.
 
     Parameters
     ----------
@@ -116,21 +118,24 @@ def bethe_hessian(
     ----------
     Saade, Krzakala and Zdeborová, Spectral clustering of graphs with the Bethe Hessian, 2014.
     """
-    adjacency, pool = as_graph(graph, weight)._adjacency, ThreadPool()
+    graph, pool = as_graph(graph, weight), ThreadPool()
+    adjacency = graph._adjacency
     r = (
         pool.run(lambda: graph_kernels.natural_r(adjacency.pattern(), pool))
         if r is None
         else checks.hessian_parameter(r)
     )
     weighted = checks.flag("degree_weighted", degree_weighted)
-    return _wrapped(graph_kernels.bethe_hessian(adjacency, r, degree_weighted=weighted))
+    return _wrapped(graph_kernels.bethe_hessian(adjacency, r, degree_weighted=weighted), graph)
 
 
 def ratio_association(graph: Any, *, weight: Hashable | None = "weight") -> Kernel:
-    """The adjacency with unit node weights: a group scores its internal weight over its size."""
-    return _wrapped(graph_kernels.ratio_association(as_graph(graph, weight)._adjacency))
+    """Return the adjacency with unit node weights: a group scores inner weight over size."""
+    graph = as_graph(graph, weight)
+    return _wrapped(graph_kernels.ratio_association(graph._adjacency), graph)
 
 
 def normalized_association(graph: Any, *, weight: Hashable | None = "weight") -> Kernel:
-    """The adjacency with the strengths as node weights. The objective is k − normalised cut."""
-    return _wrapped(graph_kernels.normalized_association(as_graph(graph, weight)._adjacency))
+    """Return the adjacency with the strengths as node weights, for k less the normalised cut."""
+    graph = as_graph(graph, weight)
+    return _wrapped(graph_kernels.normalized_association(graph._adjacency), graph)

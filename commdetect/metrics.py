@@ -2,17 +2,20 @@
 
 A partition is a sequence of labels in node order, a mapping from node to label, a list of sets,
 or a `commdetect.Partition`. A score that is undefined, such as modularity without edges, is 0.0.
+Each function returns a float. The scores of a signed, directed or two-mode `commdetect.Graph` are
+those of its kind.
 """
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._graph import labels as _labels
+from ._graph.adjacency import NO_WEIGHTS, Adjacency
 from ._graph.graph import Graph, as_graph
 from ._graph.group_weights import GroupWeights, group_weights
-from ._leiden.objective import modularity_score
+from ._leiden.objective import directed_model, signed_model
 from ._runtime import checks
 
 __all__ = [
@@ -93,13 +96,39 @@ def ari(truth: Any, labels: Any) -> float:
     return _agreement("adjusted_rand_score", truth, labels)
 
 
-def _weight_sums(graph: Graph, partition: Any) -> GroupWeights:
-    """Sums in the graph's own unit. A self-loop adds twice its weight, as in networkx."""
-    labels = _labels.labels_for(graph.nodes, partition)
-    _, adjacency, unit, loops = graph._stored
+def _sums(adjacency: Adjacency, loops: np.ndarray, labels: np.ndarray) -> GroupWeights:
+    """A self-loop adds twice its weight, as in networkx."""
     inside, volume = group_weights(adjacency, labels)
     looped = np.bincount(labels, loops) * 2 if loops.size else 0.0
-    return GroupWeights(inside * unit + looped, volume * unit + looped)
+    return GroupWeights(inside + looped, volume + looped)
+
+
+def _sums_by_sign(graph: Graph, labels: np.ndarray) -> tuple[GroupWeights, GroupWeights]:
+    """The sums of the positive weights, and of the negative ones without their sign."""
+    stored = graph._stored
+    adjacency, loops = stored.adjacency, stored.loops / stored.unit
+    if not graph.signed:
+        sums = _sums(adjacency, loops, labels)
+        return sums, GroupWeights(0 * sums.inside, 0 * sums.volume)
+    weights = adjacency.weights if adjacency.weighted else np.ones(len(adjacency.indices))
+    positive, negative = (
+        _sums(
+            adjacency._replace(weights=np.maximum(sign * weights, 0)),
+            np.maximum(sign * loops, 0),
+            labels,
+        )
+        for sign in (1, -1)
+    )
+    return positive, negative
+
+
+def _sent(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """The weight that each group's nodes send, or that its rows have."""
+    stored, k = graph._stored, _labels.group_count(labels)
+    if graph.two_mode:
+        return np.bincount(labels[: stored.rows], stored.adjacency.strengths()[: stored.rows], k)
+    sent = stored.adjacency.row_sums(stored.arcs) + (stored.loops if stored.loops.size else 0)
+    return np.bincount(labels, sent / stored.unit, k)
 
 
 def modularity(
@@ -107,40 +136,89 @@ def modularity(
 ) -> float:
     """The share of weight inside groups, less `resolution` times its expectation by degree.
 
+    The expectation is Gómez, Jensen and Arenas's for a signed graph, where `resolution` multiplies
+    that of the positive weights; Leicht and Newman's for a directed one; Barber's for two modes.
+
     >>> modularity([(0, 1), (2, 3)], [{0, 1}, {2, 3}])
     0.5
     """
     resolution = checks.positive_number("resolution", resolution)
-    return modularity_score(*_weight_sums(as_graph(graph, weight), partition), resolution)
+    graph = as_graph(graph, weight)
+    labels = _labels.labels_for(graph.nodes, partition)
+    positive, negative = _sums_by_sign(graph, labels)
+    total = positive.volume.sum() + negative.volume.sum()
+    if total == 0:
+        return 0.0
+    if graph.directed or graph.two_mode:
+        sent = _sent(graph, labels) / total
+        null = directed_model(sent, positive.volume / total - sent)
+    else:
+        null = signed_model(positive.volume / total, negative.volume / total)
+    inside = (positive.inside.sum() - negative.inside.sum()) / total
+    return float(inside - null.scaled(resolution).within().sum())
 
 
 def normalized_cut(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:
-    """The sum over groups of the weight that leaves the group, over the group's volume."""
-    inside, volume = _weight_sums(as_graph(graph, weight), partition)
-    return float(((volume - inside)[volume > 0] / volume[volume > 0]).sum())
+    """The sum over groups of the weight that leaves the group, over the group's volume.
+
+    Negative weight counts where it stays inside a group.
+    """
+    graph = as_graph(graph, weight)
+    positive, negative = _sums_by_sign(graph, _labels.labels_for(graph.nodes, partition))
+    cut = positive.volume - positive.inside + negative.inside
+    volume = positive.volume + negative.volume
+    return float((cut[volume > 0] / volume[volume > 0]).sum())
 
 
-def _edge_counts(graph: Graph, labels: np.ndarray) -> tuple[int, int]:
-    """Edges inside groups, self-loops among them, and edges between groups."""
-    inside, volume = group_weights(graph._stored.adjacency.pattern(), labels)
-    loops = int(np.count_nonzero(graph._stored.loops))
-    return int(inside.sum()) // 2 + loops, int(volume.sum() - inside.sum()) // 2
+class _EdgeCounts(NamedTuple):
+    """Arcs, in a directed graph. Self-loops are inside."""
+
+    inside: float
+    between: float
+    negative_inside: float = 0
+    negative_between: float = 0
+
+
+def _edge_counts(graph: Graph, labels: np.ndarray) -> _EdgeCounts:
+    stored = graph._stored
+    adjacency, loops = stored.adjacency, stored.loops
+    if graph.directed:
+        layers = [(2.0 * (stored.arcs > 0), loops > 0)]
+    elif graph.signed and adjacency.weighted:
+        layers = [(1.0 * (sign * adjacency.weights > 0), sign * loops > 0) for sign in (1, -1)]
+    else:
+        layers = [(NO_WEIGHTS, loops != 0)]
+    counts = []
+    for weights, looped in layers:
+        inside, volume = group_weights(adjacency._replace(weights=weights), labels)
+        counts += [inside.sum() / 2 + looped.sum(), (volume.sum() - inside.sum()) / 2]
+    return _EdgeCounts(*counts)
 
 
 def coverage(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:
-    """The share of edges that lie inside groups. As in networkx, each edge counts once."""
+    """The share of edges that lie inside groups. As in networkx, each edge counts once.
+
+    In a signed graph, the share that are positive and inside, or negative and between.
+    """
     graph = as_graph(graph, weight)
-    inside, between = _edge_counts(graph, _labels.labels_for(graph.nodes, partition))
-    return inside / (inside + between) if inside + between else 0.0
+    counts = _edge_counts(graph, _labels.labels_for(graph.nodes, partition))
+    return float((counts.inside + counts.negative_between) / (sum(counts) or 1))
 
 
 def performance(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:
-    """The share of node pairs that are linked inside a group or unlinked between groups."""
+    """The share of node pairs that are linked inside a group or unlinked between groups.
+
+    Pairs are ordered in a directed graph, and of a row and a column in a two-mode one. In a signed
+    graph only a positive edge is a link.
+    """
     graph = as_graph(graph, weight)
     labels = _labels.labels_for(graph.nodes, partition)
-    n = len(labels)
-    if n < 2:
-        return 0.0
-    inside, between = _edge_counts(graph, labels)
-    pairs_between = (n * n - int((np.bincount(labels) ** 2).sum())) // 2
-    return (inside + pairs_between - between) / (n * (n - 1) // 2)
+    n, rows, sizes = len(labels), graph._stored.rows, np.bincount(labels)
+    if graph.two_mode:
+        row_sizes = np.bincount(labels[:rows], minlength=len(sizes))
+        pairs, together = rows * (n - rows), int(row_sizes @ (sizes - row_sizes))
+    else:
+        orders = 1 if graph.directed else 2
+        pairs, together = n * (n - 1) // orders, int(sizes @ (sizes - 1)) // orders
+    counts = _edge_counts(graph, labels)
+    return float((counts.inside + pairs - together - counts.between) / pairs) if pairs else 0.0

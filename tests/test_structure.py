@@ -21,8 +21,8 @@ ROWS = [
 LAYER = {name: depth for depth, row in enumerate(ROWS) for name in re.findall(r"`([\w.]+)`", row)}
 
 PUBLIC = {
-    "": "Graph Partition certify datasets detect estimate_k generators kernels metrics plot "
-    "points read refine stability studies tl",
+    "": "Graph Hierarchy Partition certify datasets detect estimate_k generators hierarchy kernels "
+    "metrics plot points read refine stability studies tl",
     "datasets": "catalogue load",
     "generators": "contextual_sbm directed_sbm girvan_newman sbm signed_sbm two_mode_sbm",
     "kernels": "Kernel bethe_hessian normalized_association ratio_association",

@@ -4,16 +4,19 @@ The edges arrive in a random order. Each either closes a triangle, which needs n
 drawn from a degree-corrected block model in which each group has its own density. So a clique
 does not pass for a community (after Peixoto, "Disentangling homophily, community structure and
 triadic closure", 2022). Edges at hubs have densities of their own, since hubs may ignore the
-groups. Log weights are Gaussian, with a term for each end and a mean for each group.
+groups. Log weights are Gaussian, with a term for each end and a mean for each group. Signs
+have a chance for each group, and directions one for each pair of groups.
 """
 
 import numpy as np
 
 from .._graph.adjacency import Adjacency
+from .._graph.kind import PLAIN, Kind
 from .._graph.neighbours import multiply
 from .._graph.triangles import EdgeSample
-from .._leiden.objective import configuration_model
+from .._leiden.objective import modularity
 from .._runtime.threads import ThreadPool
+from .marks import Directions, sign_gain
 
 _PHASES = 8  # closure grows likelier as edges arrive, so each eighth has its own share of it
 _EM_STEPS = 8
@@ -24,11 +27,19 @@ class Describer:
     """The parts of the score that do not depend on the partition, on a sample of the edges."""
 
     def __init__(
-        self, adjacency: Adjacency, edges: EdgeSample, hubs: np.ndarray, pool: ThreadPool
+        self,
+        adjacency: Adjacency,
+        edges: EdgeSample,
+        hubs: np.ndarray,
+        pool: ThreadPool,
+        kind: Kind = PLAIN,
     ) -> None:
         degrees = adjacency.degrees().astype(np.float64)
         self._edges, self._edge_count, self._hubs = edges, degrees.sum() / 2, hubs
-        self._null = configuration_model(degrees)
+        unsigned = kind.unweighted() if kind.forward.size else PLAIN
+        self._null = modularity(adjacency.pattern(), kind=unsigned).null
+        self._negative = kind.signs[edges.entries] < 0 if kind.signs.size else None
+        self._directions = Directions(adjacency, edges, kind) if kind.name == "directed" else None
         # One share of closure cannot fit a clique that is far denser than the rest of the graph.
         # So an edge with over twice the usual triangles counts for less than one.
         self._counts = np.minimum(2 * (2 + np.median(edges.triangles)) / (2 + edges.triangles), 1)
@@ -55,7 +66,13 @@ class Describer:
         saving = self._fit(labels, blocks, k)[0] - self._baseline + self._weight_gain(blocks)
         # Each group has a size and a density, at half a logarithm of the data each.
         cost = sizes @ np.log(n / sizes) + (k - 1) * np.log(n * self._edge_count) / 2
-        return float(saving * self._edge_count), float(cost)
+        if self._negative is not None:
+            saving += sign_gain(self._negative, blocks)
+        return float(saving * self._edge_count + self.by_direction(labels)), float(cost)
+
+    def by_direction(self, labels: np.ndarray) -> float:
+        """The part of the saving that comes from the way that edges point between groups."""
+        return 0.0 if self._directions is None else self._directions.saving(labels)
 
     def _chances(self, labels: np.ndarray) -> np.ndarray:
         """The chance of each block by the degrees alone: first without hubs, and then with one."""

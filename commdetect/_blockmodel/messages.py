@@ -22,7 +22,7 @@ _LEAST_BATCHES = 16
 _FLUSH = 24  # factors lie within 1e±12, so a product of this many stays a double
 _FLOOR = 1e-12  # keeps messages clear of the slow subnormal numbers
 _LOOK_AHEAD = 16
-NO_KINDS = np.empty(0, dtype=np.uint8)
+NO_CLASSES = np.empty(0, dtype=np.uint8)
 
 
 class Wiring(NamedTuple):
@@ -30,7 +30,7 @@ class Wiring(NamedTuple):
 
     indptr: np.ndarray
     slots: np.ndarray  # the edge of each entry
-    kinds: np.ndarray  # uint8, the weight class of each edge; empty if there is one class
+    classes: np.ndarray  # uint8, by entry: weight, sign or direction; empty if there is one class
     discount: np.ndarray  # the chance that an edge follows the groups at all; empty if it is 1
 
 
@@ -74,18 +74,23 @@ def schedule(adjacency: Adjacency) -> tuple[np.ndarray, list[list[Span]]]:
 def wire(
     adjacency: Adjacency,
     order: np.ndarray,
-    kinds: np.ndarray = NO_KINDS,
+    classes: np.ndarray = NO_CLASSES,
     discount: np.ndarray = NO_WEIGHTS,
+    mirror: np.ndarray = NO_CLASSES,
 ) -> tuple[Wiring, np.ndarray]:
-    """The wiring, and for each edge the end that is visited last, which speaks first."""
+    """The wiring, and for each edge the end that is visited last, which speaks first.
+
+    An edge of class c at one end is of class `mirror[c]` at the other.
+    """
     edges = len(adjacency.indices) // 2
     place = np.empty(adjacency.n, dtype=np.int32)
     place[order] = np.arange(adjacency.n, dtype=np.int32)
     indptr = np.concatenate([[0], np.cumsum(adjacency.degrees()[order])])
     slots, senders = np.empty(2 * edges, dtype=np.int32), np.empty(edges, dtype=np.int32)
-    by_edge = (np.empty(edges if each.size else 0, each.dtype) for each in (kinds, discount))
-    wiring = Wiring(indptr, slots, *by_edge)
-    _number_edges(adjacency, order, place, kinds, discount, indptr.copy(), wiring, senders)
+    wiring = Wiring(indptr, slots, np.empty_like(classes), np.empty(len(discount) // 2))
+    early = np.empty(len(classes) // 2, dtype=np.uint8)
+    by_entry = (classes, discount, mirror, early)
+    _number_edges(adjacency, order, place, *by_entry, indptr.copy(), wiring, senders)
     return wiring, senders
 
 
@@ -94,8 +99,10 @@ def _number_edges(
     adjacency: Adjacency,
     order: np.ndarray,
     place: np.ndarray,
-    kinds: np.ndarray,
+    classes: np.ndarray,
     discount: np.ndarray,
+    mirror: np.ndarray,
+    early_classes: np.ndarray,
     cursor: np.ndarray,
     wiring: Wiring,
     senders: np.ndarray,
@@ -107,9 +114,9 @@ def _number_edges(
             if late > early:
                 senders[edge] = late
                 wiring.slots[cursor[early]] = edge
+                if classes.size:
+                    wiring.classes[cursor[early]] = early_classes[edge] = classes[entry]
                 cursor[early] += 1
-                if kinds.size:
-                    wiring.kinds[edge] = kinds[entry]
                 if discount.size:
                     wiring.discount[edge] = discount[entry]
                 edge += 1
@@ -119,6 +126,8 @@ def _number_edges(
             prefetch(cursor, senders[slot + 2 * _LOOK_AHEAD])
             prefetch(wiring.slots, cursor[senders[slot + _LOOK_AHEAD]])
         wiring.slots[cursor[senders[slot]]] = slot
+        if classes.size:
+            wiring.classes[cursor[senders[slot]]] = mirror[early_classes[slot]]
         cursor[senders[slot]] += 1
 
 
@@ -142,7 +151,7 @@ def sweep(
     collects the expected edges between groups, still to be multiplied by the affinity, and
     `totals` the changes in the expected size and volume of each group.
     """
-    indptr, slots, kinds, discount = wiring
+    indptr, slots, classes, discount = wiring
     messages, beliefs, affinity = state.messages, state.beliefs, model.affinity
     k = np.uint64(len(field))
     product, logarithm, cavity = work[0], work[1], work[2]
@@ -157,7 +166,7 @@ def sweep(
             ahead = min(first + _LOOK_AHEAD + int(np.int64(place)), len(slots) - 1)
             prefetch(messages, slots[ahead] * len(field))
             edge = np.uint32(slots[entry])
-            kind = kinds[edge] if kinds.size else np.uint8(0)
+            kind = classes[entry] if classes.size else np.uint8(0)
             heed = discount[edge] if discount.size else 1.0
             unheeded = (1.0 - heed) * model.flat[kind]
             if model.planted:
@@ -202,7 +211,7 @@ def sweep(
 
         for place in range(np.uint64(degree)):
             edge = np.uint32(slots[np.uint64(first) + place])
-            kind = kinds[edge] if kinds.size else np.uint8(0)
+            kind = classes[np.uint64(first) + place] if classes.size else np.uint8(0)
             total = 0.0
             for a in range(k):
                 cavity[a] = product[a] / factors[place, a]

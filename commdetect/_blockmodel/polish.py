@@ -4,6 +4,7 @@ import numpy as np
 
 from .._constraints.constraints import Constraints
 from .._graph.adjacency import Adjacency
+from .._graph.kind import PLAIN, Kind
 from .._graph.labels import compact, group_count
 from .._graph.neighbours import multiply
 from .._leiden.objective import modularity
@@ -17,21 +18,24 @@ _MOST_MESSAGE_BYTES = 2**32  # beyond this, messages name two groups and not all
 
 
 def polish_few(
-    view: View, labels: np.ndarray, constraints: Constraints, pool: ThreadPool
+    view: View, labels: np.ndarray, constraints: Constraints, pool: ThreadPool, flow: bool = False
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The likeliest groups and the beliefs; or the labels as they were, and None."""
     if 2 * len(view.adjacency.indices) * group_count(labels) > _MOST_MESSAGE_BYTES:
-        return polish_many(view.adjacency, labels, constraints, pool), None
+        return labels if flow else polish_many(view, labels, constraints, pool), None
     pool.stage("belief propagation")
     loopy = view.graph.is_loopy
+    # Where direction says nothing of the groups, it would only sort senders from receivers.
+    roles = flow or (not loopy and view.graph.describe.by_direction(labels) > 0)
+    kind = view.kind if roles or view.kind.signs.size else PLAIN
     propagation = Propagation(
-        view.adjacency, labels, pool, pinned=constraints.pinned, discount=view.discount
+        view.adjacency, labels, pool, pinned=constraints.pinned, discount=view.discount, kind=kind
     )
-    propagation.learn(loopy)
+    propagation.learn(loopy, roles)
     beliefs = propagation.beliefs()
     polished = beliefs.argmax(axis=1).astype(np.int32)
     if _loses_a_group(polished, constraints) or (
-        loopy and _harms(view.discounted(), labels, polished)
+        loopy and not flow and _harms(view.discounted(), view.kind, labels, polished)
     ):
         return labels, None
     used = np.bincount(polished, minlength=beliefs.shape[1]) > 0
@@ -39,10 +43,11 @@ def polish_few(
 
 
 def polish_many(
-    adjacency: Adjacency, labels: np.ndarray, constraints: Constraints, pool: ThreadPool
+    view: View, labels: np.ndarray, constraints: Constraints, pool: ThreadPool
 ) -> np.ndarray:
-    """The polish for any number of groups. Its model has no place for weights."""
-    if adjacency.weighted:
+    """The polish for any number of groups. Its model has no place for weights or signs."""
+    adjacency = view.adjacency
+    if adjacency.weighted or view.kind.signs.size:
         return labels
     pool.stage("belief propagation")
     free = np.ones(adjacency.n, dtype=bool)
@@ -57,15 +62,15 @@ def polish_many(
     polished = top_two_propagation(adjacency, labels, free, pool) if free.any() else labels
     if np.array_equal(polished, labels) or _loses_a_group(polished, constraints):
         return labels
-    return labels if _harms(adjacency, labels, polished) else compact(polished)
+    return labels if _harms(adjacency, view.kind, labels, polished) else compact(polished)
 
 
 def _loses_a_group(polished: np.ndarray, constraints: Constraints) -> bool:
     return int(np.count_nonzero(np.bincount(polished))) < (constraints.k or 0)
 
 
-def _harms(adjacency: Adjacency, before: np.ndarray, after: np.ndarray) -> bool:
+def _harms(adjacency: Adjacency, kind: Kind, before: np.ndarray, after: np.ndarray) -> bool:
     """Belief propagation is exact on trees. Among short loops it can drift to something else."""
-    objective = modularity(adjacency)
+    objective = modularity(adjacency, kind=kind)
     old, new = objective.value(before), objective.value(after)
     return bool(new * np.sign(old) < abs(old) * (1 - OVERFIT))

@@ -3,11 +3,12 @@
 import numpy as np
 
 from .._graph.adjacency import NO_WEIGHTS, Adjacency
+from .._graph.kind import PLAIN, Kind
 from .._graph.labels import group_count
 from .._graph.neighbours import NO_LABELS, NO_NODES
 from .._leiden.objective import configuration_model
 from .._runtime.threads import ThreadPool, spans
-from .messages import NO_KINDS, Model, State, schedule, sweep, wire
+from .messages import NO_CLASSES, Model, State, schedule, sweep, wire
 
 _SETTLED = 5e-4  # the mean change of a node's belief in a sweep, in total variation
 _MOST_SWEEPS = 100
@@ -23,12 +24,25 @@ _MOST_CLASSES, _EDGES_PER_ESTIMATE = 8, 100
 
 def _weight_classes(adjacency: Adjacency, k: int) -> tuple[np.ndarray, int]:
     if not adjacency.weighted:
-        return NO_KINDS, 1
+        return NO_CLASSES, 1
     wanted = min(max(len(adjacency.indices) // (2 * k * _EDGES_PER_ESTIMATE), 2), _MOST_CLASSES)
     cuts = np.unique(np.quantile(adjacency.weights, np.arange(wanted) / wanted, method="lower"))
     cuts = cuts[cuts < adjacency.weights.max()]
     cuts = cuts[1:] if len(cuts) == wanted else cuts  # the least weight is a cut only if common
     return np.searchsorted(cuts, adjacency.weights).astype(np.uint8), len(cuts) + 1
+
+
+def _edge_classes(adjacency: Adjacency, kind: Kind, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """The class of each entry; and for each class, that of the same edge from its other end."""
+    classes, count = _weight_classes(adjacency, k)
+    if kind.name == "signed":
+        marks, mirror = kind.signs < 0, [0, 1]
+    elif kind.name == "directed":  # in, both ways, out
+        marks, mirror = np.add(kind.forward > 0, kind.forward == 1, dtype=np.uint8), [2, 1, 0]
+    else:
+        return classes, np.arange(count, dtype=np.uint8)
+    classes = marks.astype(np.uint8) + (classes * np.uint8(len(mirror)) if classes.size else 0)
+    return classes, (np.arange(count)[:, None] * len(mirror) + mirror).astype(np.uint8).ravel()
 
 
 class Propagation:
@@ -44,11 +58,12 @@ class Propagation:
         discount: np.ndarray = NO_WEIGHTS,
         propensity: np.ndarray | None = None,
         density: float = 0.0,
+        kind: Kind = PLAIN,
     ) -> None:
         self._team, self.k = pool, group_count(labels)
         self._order, self._batches = schedule(adjacency)
-        kinds, self._classes = _weight_classes(adjacency, self.k)
-        self._wiring, senders = wire(adjacency, self._order, kinds, discount)
+        classes, self._mirror = _edge_classes(adjacency, kind, self.k)
+        self._wiring, senders = wire(adjacency, self._order, classes, discount, self._mirror)
         labels = labels[self._order]
         certain = np.eye(self.k, dtype=np.float32)
         degrees = np.diff(self._wiring.indptr)
@@ -68,25 +83,27 @@ class Propagation:
         self._largest = {
             chunk: int(degrees[slice(*chunk)].max()) for batch in self._batches for chunk in batch
         }
-        self.edge_counts = self._count_edges(labels, spoken)
+        self.edge_counts = self._count_edges(labels, senders)
 
-    def _count_edges(self, labels: np.ndarray, spoken: np.ndarray) -> np.ndarray:
+    def _count_edges(self, labels: np.ndarray, senders: np.ndarray) -> np.ndarray:
         """Entries by class and pair of groups, for the start partition."""
-        indptr, slots, kinds, discount = self._wiring
-        shape = (self._classes, self.k, self.k)
-        counts = np.zeros(np.prod(shape))
+        indptr, slots, classes, discount = self._wiring
+        counts = np.zeros(len(self._mirror) * self.k**2)
         for start, stop in spans(len(labels)):
-            edges = slots[indptr[start] : indptr[stop]]
-            heard = np.repeat(labels[start:stop], np.diff(indptr[start : stop + 1]))
-            cells = heard * self.k + spoken[edges]
-            cells = cells + kinds[edges].astype(np.int64) * self.k**2 if kinds.size else cells
-            counts += np.bincount(cells, discount[edges] if discount.size else None, len(counts))
-        # Each edge was met twice: once by its listener, and once on the diagonal by its speaker.
-        pairs = counts.reshape(shape)
-        own = spoken + kinds.astype(np.int64) * self.k if kinds.size else spoken
-        spoken_counts = np.bincount(own, discount if discount.size else None, shape[0] * self.k)
-        pairs = pairs - spoken_counts.reshape(-1, self.k, 1) * np.eye(self.k)
-        return pairs + pairs.transpose(0, 2, 1)
+            entries = slice(indptr[start], indptr[stop])
+            edges = slots[entries]
+            near = np.repeat(np.arange(start, stop), np.diff(indptr[start : stop + 1]))
+            far = senders[edges]
+            cells = labels[near] * self.k + labels[far]
+            cells = cells + classes[entries].astype(np.int64) * self.k**2 if classes.size else cells
+            once = near != far  # only the end that does not speak first knows the other
+            counts += np.bincount(
+                cells, discount[edges] * once if discount.size else once, len(counts)
+            )
+        return self._from_both_ends(counts.reshape(-1, self.k, self.k))
+
+    def _from_both_ends(self, counts: np.ndarray) -> np.ndarray:
+        return counts + counts[self._mirror].transpose(0, 2, 1)
 
     def _expected(self) -> np.ndarray:
         """The entries for each pair of groups that the degrees alone would give."""
@@ -139,12 +156,14 @@ class Propagation:
             inside = np.trace(self.edge_counts, axis1=1, axis2=2)
             self.edge_counts[:, 0, 1] = np.maximum(pairs[:, 0, 1] - inside, 0.0)
         else:
-            self.edge_counts = (self.edge_counts + self.edge_counts.transpose(0, 2, 1)) / 2
+            self.edge_counts = self._from_both_ends(self.edge_counts) / 2
         return moved / len(self._order)
 
-    def learn(self, loopy: bool) -> None:
+    def learn(self, loopy: bool, roles: bool = False) -> None:
+        """With `roles`, each pair of groups has densities of its own in any case."""
         # A free affinity matrix would turn the groups of a real network into cores and peripheries.
         planted = loopy or self.k > _MOST_FULL_GROUPS or self._looks_planted()
+        planted &= not roles
         for _ in range(_MOST_SWEEPS_IF_LOOPY if loopy else _MOST_SWEEPS):
             if self.step(self.fitted(planted)) < _SETTLED:
                 break

@@ -1,1 +1,1 @@
-"""What the caller can impose: exactly k groups, fixed nodes, a least size and a warm start."""
+"""What the caller can impose: exactly k groups, fixed nodes, sizes and a warm start."""

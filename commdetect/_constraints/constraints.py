@@ -14,6 +14,7 @@ class Constraints(NamedTuple):
     start: np.ndarray = NO_LABELS  # labels to go on from; UNLABELLED for a node that has none
     tags: np.ndarray = NO_LABELS  # nodes with one tag end together; UNLABELLED for a free node
     min_size: int = 1
+    max_size: int | None = None
 
     @property
     def pinned(self) -> np.ndarray:

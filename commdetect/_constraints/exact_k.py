@@ -30,7 +30,7 @@ def _bisect_resolution(
     objective: Objective, k: int, rng: np.random.Generator, pool: ThreadPool
 ) -> tuple[np.ndarray, float]:
     """A partition of a connected graph with k groups or a few more, and its resolution."""
-    low, high, resolution, best = 0.0, np.inf, 1.0, None
+    low, high, resolution, best, step = 0.0, np.inf, 1.0, None, 1.0
     while high > 1.2 * low:
         levels = ascend(objective.at(resolution), None, rng, pool)
         count = levels[-1].n
@@ -40,7 +40,8 @@ def _bisect_resolution(
                 break
         else:
             low = resolution
-        resolution = (low * high) ** 0.5 if best else resolution * min(max(k / count, 2), 16)
+        step = min(max(k / count, 2 * step), 16 * step)
+        resolution = (low * high) ** 0.5 if best else resolution * step
     assert best is not None
     return descend(best, rng, pool, keep_groups=True), high
 

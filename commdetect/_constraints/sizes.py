@@ -1,138 +1,87 @@
-"""A least size for every group that is not a whole component."""
-
-import heapq
-from itertools import chain
+"""The least and the greatest size together, with a given k and fixed nodes."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .._graph.adjacency import Adjacency
 from .._graph.components import Components
-from .._graph.labels import compact, fill_empty, group_count, members_of
-from .._leiden.aggregate import aggregate
-from .._leiden.merge import Merger
-from .._leiden.objective import modularity
+from .._graph.labels import compact, contingency, group_count, members_of
+from .._leiden.move import move_nodes
+from .._leiden.objective import Objective
 from .._runtime.threads import ThreadPool
 from .constraints import Constraints
 from .exact_k import Bisect, halve_largest
+from .max_size import shed, split_large
+from .min_size import grow_small, keep_pins_together, merge_small, too_small
 
 
-def enforce_min_size(
-    adjacency: Adjacency,
+def within_sizes(
+    objective: Objective,
     components: Components,
     labels: np.ndarray,
     constraints: Constraints,
     bisect: Bisect,
+    rng: np.random.Generator,
     pool: ThreadPool,
+    dense: bool = True,
 ) -> np.ndarray:
-    """Small groups merge into neighbours. Those that k or the pins keep apart grow instead."""
-    k, _, tags, min_size = constraints
+    """Large groups are split and small ones merged; where k or a limit forbids that, nodes move.
+
+    Groups that are not `dense` have no structure inside to split along, and are halved.
+    """
+    k, _, tags, min_size, max_size = constraints
+    adjacency, most = objective.adjacency, max_size or len(labels)
     pinned = tags >= 0 if tags.size else np.zeros(len(labels), dtype=bool)
-    if not len(_too_small(components, labels, min_size)):
+    pool.stage("sizes")
+    if k is None and dense and np.bincount(labels).max() > most:
+        labels = split_large(objective, labels, constraints, rng, pool)
+    if len(too_small(components, labels, min_size)):
+        # A merge that passes the limit is the last resort.
+        for limit in sorted({most, len(labels)}):
+            labels = merge_small(objective, labels, min_size, limit, pinned, pool)
+        if k is not None:
+            labels = keep_pins_together(halve_largest(labels, k, bisect), labels, pinned)
+        labels = grow_small(adjacency, components, labels, min_size, pinned, k is None)
+    if np.bincount(labels).max() <= most:
         return labels
-    pool.stage("merging small groups")
-    labels = _merge_small(adjacency, labels, min_size, pinned, pool)
-    if k is not None:
-        halved = halve_largest(labels, k, bisect)
-        labels = _keep_pins_together(halved, labels, pinned)
-    return _grow_small(adjacency, components, labels, min_size, pinned, k is None)
+
+    labels = compact(labels)
+    for members in (
+        _crowded_parts(components, labels, most) if k is None else [np.arange(len(labels))]
+    ):
+        part = Objective(
+            adjacency.induced(members), objective.null.among(members), objective.resolution
+        )
+        before, held = compact(labels[members]), pinned[members]
+        count = max(group_count(before), -(-len(members) // most))
+        if k is None and count * min_size > len(members) and count > group_count(before):
+            raise ValueError(
+                f"a part of the graph with {len(members):,} nodes cannot be divided into groups of "
+                f"min_size={min_size} to max_size={most} nodes: widen that range"
+            )
+        halved = halve_largest(before, count, lambda some, members=members: bisect(members[some]))  # type: ignore[misc]
+        local = shed(part.adjacency, keep_pins_together(halved, before, held), most, held, pool)
+        if dense:
+            local = move_nodes(part.limited(most), local, rng, pool, keep_groups=True, pinned=held)
+        if min_size > 1:
+            local = _grown(part.adjacency, local, min_size, held, pool)
+        labels[members] = group_count(labels) + local
+    return compact(labels)
 
 
-def _too_small(components: Components, labels: np.ndarray, min_size: int) -> np.ndarray:
-    small = np.bincount(labels) < min_size
-    in_order, firsts = labels[components.order], components.starts[:-1]
-    group = np.minimum.reduceat(in_order, firsts)
-    whole = (group == np.maximum.reduceat(in_order, firsts)) & (
-        np.bincount(labels)[group] == components.sizes
-    )
-    small[group[whole]] = False
-    return np.flatnonzero(small)
-
-
-def _merge_small(
+def _grown(
     adjacency: Adjacency, labels: np.ndarray, min_size: int, pinned: np.ndarray, pool: ThreadPool
 ) -> np.ndarray:
-    sizes = np.bincount(labels)
-    tagged = np.bincount(labels, pinned) > 0
-    groups = aggregate(modularity(adjacency), labels, pool)
-    merger = Merger(groups)
-
-    def wanted(one: int, other: int) -> bool:
-        if min(sizes[one], sizes[other]) >= min_size or (tagged[one] and tagged[other]):
-            return False
-        sizes[one] = sizes[other] = sizes[one] + sizes[other]
-        tagged[one] = tagged[other] = tagged[one] or tagged[other]
-        return True
-
-    merger.merge_while(
-        wanted, among=np.flatnonzero((sizes < min_size) & (groups.adjacency.degrees() > 0))
+    return grow_small(
+        adjacency, Components(adjacency.pattern(), pool), labels, min_size, pinned, False
     )
-    return merger.labels()[labels]
 
 
-def _keep_pins_together(halved: np.ndarray, labels: np.ndarray, pinned: np.ndarray) -> np.ndarray:
-    k = group_count(halved)
-    homes = np.zeros(group_count(labels), dtype=np.int32)
-    homes[labels[pinned]] = halved[pinned]
-    halved[pinned] = homes[labels[pinned]]
-    return fill_empty(halved, k, np.where(pinned, -np.inf, 0.0))
-
-
-def _grow_small(
-    adjacency: Adjacency,
-    components: Components,
-    labels: np.ndarray,
-    min_size: int,
-    pinned: np.ndarray,
-    k_is_free: bool,
-) -> np.ndarray:
-    """Each small group takes the free nodes most linked to it, from groups that can spare them."""
-    labels, sizes, groups = labels.copy(), np.bincount(labels), members_of(labels)
-    # If k is free, a group without pins can give up all its nodes, down to the last.
-    floors = np.where(k_is_free & (np.bincount(labels, pinned) == 0), 0, min_size)
-    small = _too_small(components, labels, min_size)
-
-    def can_spare(node: int, floor: int) -> bool:
-        return not pinned[node] and sizes[labels[node]] > floor
-
-    by_degree = np.argsort(adjacency.degrees(), kind="stable").tolist() if len(small) else []
-    anywhere = chain(
-        (node for node in by_degree if can_spare(node, min_size)),
-        (node for node in by_degree if can_spare(node, floors[labels[node]])),
-    )
-    for group in small[floors[small] > 0].tolist():
-        pull: dict[int, float] = {}
-        nearby: list[tuple[float, int]] = []
-        arrivals = groups[group].tolist()
-        while sizes[group] < min_size:
-            _attract(adjacency, arrivals, pull, nearby)
-            while nearby and not can_spare(nearby[0][1], min_size):
-                heapq.heappop(nearby)
-            taken = nearby[0][1] if nearby else next(anywhere, None)
-            if taken is None:
-                raise ValueError(
-                    f"found no way to give every group at least min_size={min_size} nodes: lower "
-                    "min_size, or ask for fewer groups through k or fixed"
-                )
-            sizes[labels[taken]] -= 1
-            sizes[group] += 1
-            labels[taken], arrivals = group, [taken]
-    labels = compact(labels)
-    remnants = np.isin(labels, _too_small(components, labels, min_size))
-    labels[remnants] = np.bincount(labels).argmax()
-    return labels
-
-
-def _attract(
-    adjacency: Adjacency,
-    arrivals: list[int],
-    pull: dict[int, float],
-    nearby: list[tuple[float, int]],
-) -> None:
-    """Add the edges of a group's new members to its pull on their neighbours."""
-    for node in arrivals:
-        for entry in range(adjacency.indptr[node], adjacency.indptr[node + 1]):
-            other = int(adjacency.indices[entry])
-            pull[other] = pull.get(other, 0.0) + (
-                adjacency.weights[entry] if adjacency.weighted else 1.0
-            )
-            heapq.heappush(nearby, (-pull[other], other))
+def _crowded_parts(components: Components, labels: np.ndarray, max_size: int) -> list[np.ndarray]:
+    """The parts, joined by no edge and no group, in which a group is too large."""
+    shared = contingency(labels, components.spread(np.arange(len(components))))
+    linked = sparse.block_array([[None, shared], [shared.T, None]], format="csr")
+    parts = connected_components(linked, directed=False)[1][labels]
+    crowded = np.flatnonzero(np.isin(parts, parts[(np.bincount(labels) > max_size)[labels]]))
+    return [crowded[each] for each in members_of(compact(parts[crowded]))]

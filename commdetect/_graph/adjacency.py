@@ -73,6 +73,16 @@ class Adjacency(NamedTuple):
         weights = self.weights[entries[kept]] if self.weighted else NO_WEIGHTS
         return Adjacency(np.searchsorted(kept, ends).astype(np.int64), columns[kept], weights)
 
+    def only(self, kept: np.ndarray) -> "Adjacency":
+        """The entries that `kept` marks."""
+        entries = np.flatnonzero(kept)
+        weights = self.weights[entries] if self.weighted else NO_WEIGHTS
+        return Adjacency(np.searchsorted(entries, self.indptr), self.indices[entries], weights)
+
+    def inside(self, labels: np.ndarray) -> np.ndarray:
+        """Which entries lie inside a group."""
+        return np.repeat(labels, self.degrees()) == labels[self.indices]
+
     def to_dense(self) -> np.ndarray:
         dense = np.zeros((self.n, self.n))
         dense[self.rows(), self.indices] = self.weights if self.weighted else 1.0

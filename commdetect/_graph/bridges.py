@@ -26,11 +26,8 @@ def cut_at_bridges(
     left[components.starts[:-1]] = cycles
     if not 0 < _find_parts(adjacency, least_cycles, *work, left, parts) < most:
         return components
-    kept = np.flatnonzero(np.repeat(parts, adjacency.degrees()) == parts[adjacency.indices])
-    weights = adjacency.weights[kept] if adjacency.weighted else adjacency.weights
-    cut = Components(
-        Adjacency(np.searchsorted(kept, adjacency.indptr), adjacency.indices[kept], weights), pool
-    )
+    kept = adjacency.inside(parts)
+    cut = Components(adjacency.only(kept), pool, components.kind.only(kept))
     cut.order = components.order[cut.order]
     return cut
 

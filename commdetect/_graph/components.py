@@ -8,6 +8,7 @@ from .._runtime.jit import compiled
 from .._runtime.simd import prefetch
 from .._runtime.threads import ThreadPool, row_spans
 from .adjacency import NO_WEIGHTS, Adjacency
+from .kind import PLAIN, Kind
 from .neighbours import NO_LABELS
 
 
@@ -112,7 +113,7 @@ def diagonal_block(adjacency: Adjacency, start: int, stop: int) -> Adjacency:
 class Components:
     """A graph as its components, largest first, each numbered breadth first."""
 
-    def __init__(self, adjacency: Adjacency, pool: ThreadPool) -> None:
+    def __init__(self, adjacency: Adjacency, pool: ThreadPool, kind: Kind = PLAIN) -> None:
         found = connected_components(adjacency)
         ranking = np.argsort(-found.sizes, kind="stable")
         self.sizes = found.sizes[ranking]
@@ -120,6 +121,10 @@ class Components:
         shifts = np.repeat(found.starts[ranking] - self.starts[:-1], self.sizes)
         self.order = found.order[shifts + np.arange(adjacency.n)]
         self.adjacency = reordered(adjacency, self.order, pool)
+        if kind.marks.size:
+            marked = reordered(adjacency._replace(weights=kind.marks), self.order, pool)
+            kind = kind._replace(marks=marked.weights)
+        self.kind = kind
         self.edges = np.diff(self.adjacency.indptr[self.starts]) // 2
 
     def __len__(self) -> int:
@@ -131,6 +136,10 @@ class Components:
 
     def subgraph(self, component: int) -> Adjacency:
         return diagonal_block(self.adjacency, self.starts[component], self.starts[component + 1])
+
+    def kind_of(self, component: int) -> Kind:
+        first, last = self.adjacency.indptr[self.starts[component : component + 2]]
+        return self.kind.with_marks(self.kind.marks[first:last])
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """One value for each component, as one for each node of the whole graph."""
@@ -146,10 +155,10 @@ class Components:
     def complete(self) -> np.ndarray:
         """Which components are cliques of equal weights, and so have no parts."""
         complete = 2 * self.edges == self.sizes * (self.sizes - 1)
-        if self.adjacency.weighted:
-            linked = np.flatnonzero(self.edges)
-            firsts, weights = self.adjacency.indptr[self.starts[linked]], self.adjacency.weights
-            complete[linked] &= np.minimum.reduceat(weights, firsts) == np.maximum.reduceat(
-                weights, firsts
-            )
+        linked = np.flatnonzero(self.edges)
+        firsts = self.adjacency.indptr[self.starts[linked]]
+        for values in (self.adjacency.weights, self.kind.marks):
+            if values.size:
+                least = np.minimum.reduceat(values, firsts)
+                complete[linked] &= least == np.maximum.reduceat(values, firsts)
         return complete

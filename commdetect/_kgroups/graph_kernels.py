@@ -86,12 +86,14 @@ def bethe_hessian(
     *,
     degree_weighted: bool = True,
     assortative: bool = True,
+    signs: np.ndarray = NO_WEIGHTS,
 ) -> SparseKernel:
     """−H(r), or −H(−r) for disassortative groups, with the diagonal of H or 1 as node weights.
 
     H(r) = (r² − 1)I − rA + D. With weights, the couplings t = tanh(βw) take the place of 1/r:
     H is r² − 1 times the matrix with 1 + Σ t²/(1 − t²) on the diagonal and −t/(1 − t²) off it.
-    `discount` multiplies each edge's terms, on the diagonal and off it.
+    `discount` multiplies each edge's terms, on the diagonal and off it. `signs` multiply those off
+    it (Saade, Krzakala, Lelarge and Zdeborová, 2015).
     """
     if adjacency.weighted:
         r = max(r, LEAST_WEIGHTED_R)
@@ -103,7 +105,9 @@ def bethe_hessian(
         adjacency, scale = adjacency.scaled(discount), r
         diagonal = r * r - 1 + adjacency.strengths()
     node_weights = _positive(diagonal) if degree_weighted else np.ones(adjacency.n)
-    return SparseKernel(adjacency, -diagonal, node_weights, float(scale if assortative else -scale))
+    return SparseKernel(
+        adjacency, -diagonal, node_weights, float(scale if assortative else -scale)
+    ).signed(signs)
 
 
 def ratio_association(adjacency: Adjacency, assortative: bool = True) -> SparseKernel:

@@ -8,7 +8,21 @@ import numpy as np
 from .._runtime.jit import compiled
 from .dense import add_multiple
 from .lloyd import chosen_group
-from .moves import Groups, move
+from .moves import MOST_SWEEPS, Groups, move
+
+_SETTLED = 1e-3  # the share of points still moving at which a start is good enough
+
+
+def hartigan_on_points(points: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """K-groups on the kernel of the points' dot products, with unit node weights."""
+    points, sizes, ones = points.astype(np.float64), np.bincount(labels), np.ones(len(labels))
+    sums = np.column_stack([np.bincount(labels, column) for column in points.T])
+    groups = Groups(labels.astype(np.int32), (sums**2).sum(axis=1), sizes.astype(float), sizes)
+    state = (points, (points**2).sum(axis=1), ones, groups, sums, np.empty(len(sizes)), False)
+    for _ in range(MOST_SWEEPS):
+        if sweep_low_rank(np.arange(len(labels)), *state) <= _SETTLED * len(labels):
+            break
+    return groups.labels
 
 
 @compiled

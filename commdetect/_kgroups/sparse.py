@@ -31,6 +31,10 @@ class SparseKernel(NamedTuple):
         product = self.scale * multiply(self.adjacency, vector, pool) + self.diagonal * vector
         return float(vector @ product)
 
+    def signed(self, signs: np.ndarray) -> "SparseKernel":
+        """With a sign on each link. No signs leave it as it is."""
+        return self._replace(adjacency=self.adjacency.scaled(signs))
+
     def induced(self, members: np.ndarray) -> "SparseKernel":
         parts = self.diagonal[members], self.node_weights[members]
         return SparseKernel(self.adjacency.induced(members), *parts, self.scale)

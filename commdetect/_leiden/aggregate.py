@@ -60,7 +60,8 @@ def aggregate(objective: Objective, labels: np.ndarray, pool: ThreadPool) -> Obj
             indices[used : used + len(sums)], weights[used : used + len(sums)] = columns, sums
             used += len(sums)
     adjacency = Adjacency(np.cumsum(indptr), indices[:used], weights[:used])
-    return objective._replace(adjacency=adjacency, null=objective.null.merged(labels))
+    sizes = np.bincount(labels, objective.sizes) if objective.sizes.size else objective.sizes
+    return objective._replace(adjacency=adjacency, null=objective.null.merged(labels), sizes=sizes)
 
 
 @compiled

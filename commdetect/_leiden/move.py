@@ -5,17 +5,18 @@ nodes against a frozen state, and one thread then applies those that still pay. 
 the graph alone, so every thread count gives the same labels.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._graph.adjacency import Adjacency
+from .._graph.labels import group_count
 from .._graph.neighbours import NO_NODES, gather
 from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import CHUNK, ThreadPool, spans
-from .objective import NullModel, Objective, add_mass, charge, expected
+from .objective import NullModel, Objective, add_mass, charge, expected, with_itself
 
 _TIE = 1e-10
 _MOST_SWEEPS = 50
@@ -25,12 +26,14 @@ _CACHED_NODES = 2**18  # beyond this, labels and sums outgrow the cache of one c
 # The share of nodes still moving at which a level is done. On the way up little is lost by
 # stopping early, since the way down visits every node again.
 ON_THE_WAY_UP, _AT_THE_END = 0.03, 1e-3
+_ALONE = -1  # in place of a group: the node does best in a new one
 
 
 class _State(NamedTuple):
     labels: np.ndarray
     null: NullModel  # by group, at the objective's resolution
-    sizes: np.ndarray  # by group
+    sizes: np.ndarray  # by group, in the objective's sizes if it has any
+    vacant: np.ndarray  # one number: where the search for an empty group goes on
     waiting: np.ndarray  # nodes whose neighbourhood has changed
     keep_groups: bool
 
@@ -45,10 +48,13 @@ def move_nodes(
     keep_groups: bool = False,
     pinned: np.ndarray = NO_NODES,
 ) -> np.ndarray:
-    """Move nodes to neighbouring groups until hardly any wants to. Labels may end with gaps."""
+    """Move nodes to neighbouring or new groups until hardly any wants to. Labels may have gaps."""
     adjacency, n, labels = objective.adjacency, len(labels), labels.astype(np.int32)
-    waiting = np.ones(n, dtype=bool)
-    state = _State(labels, objective.of_groups(labels), np.bincount(labels), waiting, keep_groups)
+    vacant = np.array([group_count(labels)])
+    sizes = np.bincount(labels, objective.sizes if objective.sizes.size else None, n).astype(float)
+    state = _State(
+        labels, objective.of_groups(labels, n), sizes, vacant, np.ones(n, bool), keep_groups
+    )
     large = len(adjacency.indices) > 4 * CHUNK
     if large:
         turns = rng.integers(_BATCHES, size=n, dtype=np.uint8)
@@ -112,15 +118,39 @@ def _choose(
     home = best = state.labels[node]
     own = link = sums[home]
     at_home = expected(objective.null, node, state.null, home)
-    itself = objective.resolution * expected(objective.null, node, objective.null, node)
+    itself = with_itself(objective.null, node, state.null)
     highest = own - (at_home - itself) + _TIE * (abs(own) + abs(at_home))
     for position in range(count):
         group = np.uint32(touched[position])
         gain = sums[group] - expected(objective.null, node, state.null, group)
-        if gain > highest and group != home:
+        if gain > highest and group != home and _has_room(objective, state, node, group):
             best, highest, link = np.int32(group), gain, sums[group]
         sums[group] = UNSEEN
+    if highest < 0 and not state.keep_groups and state.sizes[home] > _size(objective, node):
+        best, link = np.int32(_ALONE), 0.0
     return best, link - own
+
+
+@inlined
+def _size(objective: Objective, node: int) -> float:
+    return objective.sizes[node] if objective.sizes.size else 1.0
+
+
+@inlined
+def _has_room(objective: Objective, state: _State, node: int, group: int | np.uint32) -> bool:
+    return (
+        not objective.sizes.size or state.sizes[group] + objective.sizes[node] <= objective.max_size
+    )
+
+
+@inlined
+def _empty_group(state: _State) -> Any:
+    """There is one whenever some group has two members."""
+    group = state.vacant[0] % len(state.sizes)
+    while state.sizes[group]:
+        group = (group + 1) % len(state.sizes)
+    state.vacant[0] = group
+    return np.int32(group)
 
 
 @inlined
@@ -133,15 +163,15 @@ def _wake_neighbours(adjacency: Adjacency, state: _State, node: int, target: int
 
 
 @inlined
-def _relocate(null: NullModel, state: _State, node: int, target: int) -> bool:
-    home = state.labels[node]
-    if state.keep_groups and state.sizes[home] == 1:
+def _relocate(objective: Objective, state: _State, node: int, target: int) -> bool:
+    home, size = state.labels[node], _size(objective, node)
+    if state.keep_groups and state.sizes[home] == size:
         return False
     state.labels[node] = target
-    add_mass(null, node, state.null, home, -1.0)
-    add_mass(null, node, state.null, target, 1.0)
-    state.sizes[home] -= 1
-    state.sizes[target] += 1
+    add_mass(objective.null, node, state.null, home, -1.0)
+    add_mass(objective.null, node, state.null, target, 1.0)
+    state.sizes[home] -= size
+    state.sizes[target] += size
     return True
 
 
@@ -154,7 +184,8 @@ def _in_turn(
         node = nodes[place]
         state.waiting[node] = False
         target, _ = _choose(sums, touched, objective, state, nodes, place)
-        if target != state.labels[node] and _relocate(objective.null, state, node, target):
+        target = _empty_group(state) if target == _ALONE else target
+        if target != state.labels[node] and _relocate(objective, state, node, target):
             _wake_neighbours(objective.adjacency, state, node, target)
             moved += 1
     return moved
@@ -192,11 +223,13 @@ def _apply(
         home = state.labels[node]
         if target == home:
             continue
-        # An emptied target would only make two lone nodes swap places.
-        if state.sizes[target] and advantages[place] > charge(
-            objective, node, state.null, home, target
-        ):
-            moved += _relocate(objective.null, state, node, target)
+        if target == _ALONE:
+            is_open = state.sizes[home] > _size(objective, node)
+            target = _empty_group(state) if is_open else home
+        else:  # an emptied target would only make two lone nodes swap places
+            is_open = state.sizes[target] > 0 and _has_room(objective, state, node, target)
+        if is_open and advantages[place] > charge(objective, node, state.null, home, target):
+            moved += _relocate(objective, state, node, target)
         else:
             state.waiting[node] = True
     return moved

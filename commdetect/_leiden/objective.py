@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._graph.adjacency import Adjacency
+from .._graph.adjacency import NO_WEIGHTS, Adjacency
 from .._graph.group_weights import group_weights
+from .._graph.kind import PLAIN, Kind
 from .._runtime.jit import inlined, unjitted
 
 
@@ -24,18 +25,22 @@ class NullModel(NamedTuple):
     masses: tuple[np.ndarray, ...]
     rates: tuple[tuple[float, ...], ...]
 
-    def merged(self, labels: np.ndarray) -> "NullModel":
-        """The model with one node for each group."""
-        return self._replace(masses=tuple(np.bincount(labels, mass) for mass in self.masses))
+    def merged(self, labels: np.ndarray, least: int = 0) -> "NullModel":
+        """The model with one node for each group, and empty ones up to `least`."""
+        return self._replace(masses=tuple(np.bincount(labels, mass, least) for mass in self.masses))
+
+    def among(self, members: np.ndarray) -> "NullModel":
+        """The same expectations, for a subgraph."""
+        return self._replace(masses=tuple(mass[members] for mass in self.masses))
 
     def only(self, kept: np.ndarray) -> "NullModel":
         """The same expectations among the nodes that `kept` marks, and none elsewhere."""
         return self._replace(masses=tuple(mass * kept for mass in self.masses))
 
     def scaled(self, factor: float) -> "NullModel":
-        return self._replace(
-            rates=tuple(tuple(float(factor * r) for r in row) for row in self.rates)
-        )
+        """Negative terms stay as they are, so that a larger factor always means smaller groups."""
+        rates = (tuple(float(factor * r if r > 0 else r) for r in row) for row in self.rates)
+        return self._replace(rates=tuple(rates))
 
     def within(self) -> np.ndarray:
         """The weight that each node expects with itself: for a group, inside it."""
@@ -62,6 +67,16 @@ def expected(nodes: NullModel, node: int, groups: NullModel, group: int | np.uin
 
 
 @inlined
+def with_itself(nodes: NullModel, node: int, groups: NullModel) -> float:
+    """The weight expected between a node and itself, at the rates of `groups`."""
+    total = 0.0
+    for a in range(len(groups.rates)):
+        for b in range(len(groups.rates)):
+            total = total + groups.rates[a][b] * nodes.masses[a][node] * nodes.masses[b][node]
+    return total
+
+
+@inlined
 def add_mass(nodes: NullModel, node: int, groups: NullModel, group: int, sign: float) -> None:
     """Put a node's masses into a group or, with sign −1, take them out."""
     for a in range(len(groups.masses)):
@@ -72,7 +87,7 @@ def add_mass(nodes: NullModel, node: int, groups: NullModel, group: int, sign: f
 def charge(objective: "Objective", node: int, groups: NullModel, home: int, target: int) -> float:
     """How much more the null model expects inside groups if the node moves from `home`."""
     nodes = objective.null
-    itself = objective.resolution * expected(nodes, node, nodes, node)
+    itself = with_itself(nodes, node, groups)
     return expected(nodes, node, groups, target) - expected(nodes, node, groups, home) + itself
 
 
@@ -82,13 +97,19 @@ class Objective(NamedTuple):
     adjacency: Adjacency
     null: NullModel
     resolution: float = 1.0  # multiplies the null model
+    # A limit on the optimiser: no group may stand for more than `max_size` nodes.
+    sizes: np.ndarray = NO_WEIGHTS  # how many each node stands for; empty without a limit
+    max_size: float = np.inf
 
     def at(self, resolution: float) -> "Objective":
         return self._replace(resolution=float(resolution))
 
-    def of_groups(self, labels: np.ndarray) -> NullModel:
+    def limited(self, max_size: int) -> "Objective":
+        return self._replace(sizes=np.ones(self.adjacency.n), max_size=float(max_size))
+
+    def of_groups(self, labels: np.ndarray, least: int = 0) -> NullModel:
         """What the objective charges for putting groups together."""
-        return self.null.merged(labels).scaled(self.resolution)
+        return self.null.merged(labels, least).scaled(self.resolution)
 
     def value(self, labels: np.ndarray) -> float:
         """Summed over ordered pairs of nodes, so that each edge counts twice."""
@@ -98,12 +119,48 @@ class Objective(NamedTuple):
 
 def configuration_model(strengths: np.ndarray) -> NullModel:
     """Edge ends paired at random: nodes i and j expect s[i] · s[j] / Σs."""
-    return NullModel((strengths,), ((float(1 / (strengths.sum() or 1.0)),),))
+    return NullModel((strengths,), ((_inverse_sum(strengths),),))
 
 
-def modularity(adjacency: Adjacency, resolution: float = 1.0) -> Objective:
-    """Newman and Girvan's modularity, times the total weight."""
+def signed_model(positive: np.ndarray, negative: np.ndarray) -> NullModel:
+    """A configuration model for each sign (Gómez, Jensen and Arenas, 2009)."""
+    rates = (_inverse_sum(positive), 0.0), (0.0, -_inverse_sum(negative))
+    return NullModel((positive, negative), rates)
+
+
+def directed_model(sent: np.ndarray, received: np.ndarray) -> NullModel:
+    """Tails paired with heads at random (Leicht and Newman, 2008), in both directions together.
+
+    Where one mode only sends and the other only receives, this is Barber's model (2007).
+    """
+    rate = _inverse_sum(sent)
+    return NullModel((sent, received), ((0.0, rate), (rate, 0.0)))
+
+
+def _inverse_sum(masses: np.ndarray) -> float:
+    return float(1 / (masses.sum() or 1.0))
+
+
+def modularity(adjacency: Adjacency, resolution: float = 1.0, kind: Kind = PLAIN) -> Objective:
+    """Newman and Girvan's modularity or that of the graph's kind, times the total weight."""
+    if kind.signs.size:
+        parts = (adjacency.scaled(kind.signs == sign).strengths() for sign in (1, -1))
+        return Objective(adjacency.scaled(kind.signs), signed_model(*parts), float(resolution))
+    if kind.forward.size:
+        parts = (adjacency.scaled(share).strengths() for share in (kind.forward, 1 - kind.forward))
+        return Objective(adjacency, directed_model(*parts), float(resolution))
     return Objective(adjacency, configuration_model(adjacency.strengths()), float(resolution))
+
+
+def constant_potts(adjacency: Adjacency, kind: Kind = PLAIN) -> Objective:
+    """Every pair that could be linked expects the same weight, which the resolution gives.
+
+    This is the constant Potts model of Traag, Van Dooren and Nesterov (2011).
+    """
+    if kind.name == "two_mode":
+        rows = kind.is_row(adjacency)
+        return Objective(adjacency, NullModel((1.0 * rows, 1.0 * ~rows), ((0.0, 1.0), (1.0, 0.0))))
+    return Objective(adjacency.scaled(kind.signs), NullModel((np.ones(adjacency.n),), ((1.0,),)))
 
 
 def modularity_score(inside: np.ndarray, volume: np.ndarray, resolution: float = 1.0) -> float:

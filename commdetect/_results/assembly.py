@@ -27,6 +27,7 @@ class Assembly:
         self.found: dict[int, Candidate] = {}
         # Nodes whose group is arbitrary: k was given, and their component got no group of its own.
         self.guessed: np.ndarray = np.empty(0, dtype=int)
+        self.in_parts = True  # whether each component was searched alone
         self._unused = max(group_count(self.labels), len(components))
 
     def place(self, component: int, found: Candidate, numbers: np.ndarray | None = None) -> None:
@@ -46,7 +47,7 @@ class Assembly:
         largest = self.found[0]
         levels = tuple(self._level(depth) for depth in range(len(largest.levels)))
         reason, sizes = largest.reason, self.components.sizes
-        if len(sizes) > 1 and sizes[1] >= max(MINOR * sizes[0], 3):
+        if self.in_parts and len(sizes) > 1 and sizes[1] >= max(MINOR * sizes[0], 3):
             reason = f"each separate part was judged alone; in the largest, {reason}"
         return Evidence(largest.method, reason, largest.eigenvalues, self._beliefs(), levels)
 

@@ -17,6 +17,7 @@ class Candidate(NamedTuple):
     negative: int | None = None  # the count of negative eigenvalues; None if they were not counted
     eigenvalues: np.ndarray | None = None
     r: float | None = None  # where the Bethe Hessian was last taken
+    flow: bool = False  # whether the groups are roles in a directed graph, and need not be dense
     # From the multilevel route:
     levels: tuple[np.ndarray | None, ...] = ()  # coarse to fine; None stands for `labels`
     resolution: float = 1.0

@@ -25,6 +25,20 @@ def small_components(graph: Graph, labels: np.ndarray) -> np.ndarray:
     return (inside == volume) & (minor | (sizes <= 2))
 
 
+def _in_words(graph: Graph) -> str:
+    stored = graph._stored
+    nodes, edges = plural(len(graph), "node"), plural(graph._edge_count, "edge")
+    if graph.signed:
+        negative = np.count_nonzero(stored.adjacency.weights < 0) // 2
+        return f"a signed graph of {nodes} and {edges}, {negative:,} of them negative"
+    if graph.directed:
+        return f"a directed graph of {nodes} and {plural(int((stored.arcs > 0).sum()), 'edge')}"
+    if graph.two_mode:
+        columns = plural(len(graph) - stored.rows, "column")
+        return f"a two-mode graph of {plural(stored.rows, 'row')}, {columns} and {edges}"
+    return f"a graph of {nodes} and {edges}"
+
+
 def facts(
     graph: Graph, labels: np.ndarray, scores: tuple[float, float, float], method: str, reason: str
 ) -> list[tuple[str, str]]:
@@ -35,8 +49,7 @@ def facts(
     lines = [
         (
             "Found",
-            f"{plural(len(proper), 'community', 'communities')} in a graph of "
-            f"{plural(len(graph), 'node')} and {plural(graph._edge_count, 'edge')}",
+            f"{plural(len(proper), 'community', 'communities')} in {_in_words(graph)}",
         )
     ]
     if len(proper):
@@ -54,11 +67,19 @@ def facts(
             )
         )
     modularity, coverage, performance = scores
+    covered, paired = "inside communities", "pairs linked inside or unlinked between"
+    if graph.signed:
+        covered, paired = (
+            "positive inside or negative between",
+            "pairs positive inside, or not so between",
+        )
+    dropped = [("Direction", "dropped; directed=True keeps it")] * graph._stored.dropped_direction
     return [
         *lines,
+        *dropped,
         ("Modularity", f"{modularity:.3f} (weight inside communities, beyond chance)"),
-        ("Coverage", f"{coverage:.3f} (share of edges inside communities)"),
-        ("Performance", f"{performance:.3f} (share of pairs linked inside or unlinked between)"),
+        ("Coverage", f"{coverage:.3f} (share of edges {covered})"),
+        ("Performance", f"{performance:.3f} (share of {paired})"),
         ("Method", f"{method}: {reason}"),
     ]
 

@@ -1,6 +1,5 @@
 """The comparison of the candidates, and its exceptions."""
 
-from .._leiden.objective import modularity
 from .._options import Options
 from .._results.candidate import Candidate, one_group
 from .._spectral.count import margin
@@ -17,7 +16,7 @@ def scored(view: View, found: Candidate, options: Options) -> Candidate:
         return found
     saving, cost = view.graph.describe(found.labels)
     cliques = found.cliques or (
-        found.method == "spectral" and are_cliques(view.graph, found.labels)
+        found.method == "spectral" and not found.flow and are_cliques(view.graph, found.labels)
     )
     found = found._replace(weights=view.weights, corrected_for=view.corrected_for)
     return found._replace(saving=saving, cost=cost, cliques=cliques)
@@ -59,7 +58,7 @@ def choose(
         if counted := [one for one in counted if any(one is each for each in eligible)]:
             return max(counted, key=lambda one: one.saving)
         return best_of(eligible)
-    last = [one for one in candidates if one.negative is not None][-1:]
+    last = [one for one in candidates if one.negative is not None and not one.flow][-1:]
     if last and last[0].k == 1 and (last[0].negative or 0) <= 1:
         return last[0]._replace(reason=f"{last[0].reason}, {_NO_SIGN}")
     reason = f"no groups describe the graph better than its degrees and triangles do, {_NO_SIGN}"
@@ -76,7 +75,7 @@ def _backed_by_eigenvalues(graph: Survey, candidates: list[Candidate]) -> list[C
 
 
 def _modularity(graph: Survey, found: Candidate) -> float:
-    return modularity(graph.adjacency).value(found.labels) / graph.adjacency.strengths().sum()
+    return graph.modularity.value(found.labels) / graph.adjacency.strengths().sum()
 
 
 def _near_best_modularity(
@@ -96,7 +95,7 @@ def _near_best_modularity(
     sound = [value for one, value in rated if one.saving > NEARLY_ALL * one.cost]
     half = min(MOSTLY * bar, bar)
     least = {True: half, False: max(half, (1 - OVERFIT) * max(sound, default=0))}
-    return [one for one, value in rated if value >= least[one.weights]] or candidates
+    return [one for one, value in rated if value >= least[one.weights] or one.flow] or candidates
 
 
 def _count_denies_groups(graph: Survey, candidates: list[Candidate]) -> bool | None:

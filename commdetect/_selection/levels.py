@@ -12,7 +12,7 @@ from .._leiden.aggregate import aggregate
 from .._leiden.consensus import consensus
 from .._leiden.iteration import Level, ascend, descend, leiden_iteration
 from .._leiden.move import move_nodes
-from .._leiden.objective import Objective, modularity, modularity_score
+from .._leiden.objective import Objective, modularity_score
 from .._options import Options
 from .._results.candidate import Candidate
 from .._runtime.jit import compiled
@@ -29,14 +29,14 @@ _RESOLUTION_SETTLED = 0.15  # partitions change slowly with γ: a smaller step i
 def multilevel_starts(view: View, constraints: Constraints, options: Options) -> list[Candidate]:
     """One partition; or a coarse and a fine one, where only the score can tell them apart."""
     rng, pool, k = options.rng, options.pool, constraints.k
-    objective = modularity(view.discounted(), options.resolution or 1.0)
+    objective = options.objective_on(view.discounted(), view.kind)
     warm = constraints.start if constraints.start.size else None
     pool.stage("coarse level")
     # The discount weakens the small, dense groups that a fine level is for.
     if k is None and options.resolution is None and not view.corrected_for:
         starts = _coarse_or_fine(view, objective, warm, options)
     else:
-        resolution, named = objective.resolution, "that" if options.resolution else "its own"
+        resolution, named = 1.0, "its own" if options.resolution is None else "that"
         if k is None:
             labels = leiden_iteration(objective, warm, rng, pool)
         elif warm is None:
@@ -45,7 +45,8 @@ def multilevel_starts(view: View, constraints: Constraints, options: Options) ->
             labels = move_nodes(
                 objective, warm, rng, pool, keep_groups=True, pinned=constraints.pinned
             )
-        reason = f"k = {k} was given" if k else f"modularity was maximised at {named} resolution"
+        name = "the constant Potts model" if options.objective == "cpm" else "modularity"
+        reason = f"k = {k} was given" if k else f"{name} was maximised at {named} resolution"
         starts = [Candidate(labels, "multilevel", reason, levels=(None,), resolution=resolution)]
 
     def finished(start: Candidate) -> Candidate:

@@ -18,9 +18,10 @@ _WIDEST, _MOST_WORK = 256, 2**32
 
 
 class Attempt(NamedTuple):
-    route: str  # "spectral", "multilevel" or "gap"
+    route: str  # "spectral", "multilevel", "flow" or "gap"
     view: View
-    most: int = FEW_GROUPS  # the spectral route gives up at this many negative eigenvalues
+    # The spectral route gives up at this many negative eigenvalues, and the flow route needs them.
+    limit: int = FEW_GROUPS
 
 
 def attempts(
@@ -40,6 +41,8 @@ def attempts(
             yield attempt
             if found[-1].cliques:
                 return
+        if graph.kind.name == "directed" and options.method != "multilevel":
+            yield from _flow(views[0], k, best_of(found))
         if graph.is_large and best_of(found).pays and not graph.describe.weights_look_random:
             return
 
@@ -78,6 +81,14 @@ def _auto(views: list[View], k: int | None, found: list[Candidate]) -> Iterator[
         same_view = [one for one in found[before:] if one.corrected_for == view.corrected_for]
         if max(k or 0, best.k * best.pays, *(one.negative or 0 for one in same_view)) >= FEW_GROUPS:
             yield Attempt("spectral", view, widest)
+
+
+def _flow(plain: View, k: int | None, best: Candidate) -> Iterator[Attempt]:
+    """Groups that pay in a block model have used direction in their polish. Only more can win."""
+    is_settled = plain.graph.is_tree_like and best.pays
+    least = best.k + 1 if is_settled else 2
+    if least <= (k or least) < FEW_GROUPS:
+        yield Attempt("flow", plain, least)
 
 
 def _multilevel(views: list[View], k: int | None, found: list[Candidate]) -> Iterator[Attempt]:

@@ -13,7 +13,6 @@ from .._graph.labels import contingency, group_count
 from .._kgroups.graph_kernels import normalized_association
 from .._leiden.aggregate import aggregate
 from .._leiden.iteration import leiden_iteration
-from .._leiden.objective import modularity
 from .._options import Options
 from .._results.candidate import Candidate, one_group
 from .._spectral.embedding import leading_pairs, unit_rows
@@ -110,7 +109,7 @@ def merged_along_seams(
     """
     if _closed_share(graph, found.labels) <= NEARLY_ALL:
         return found
-    if _is_continuum(graph, found, rivals):
+    if not graph.kind.signs.size and _is_continuum(graph, found, rivals):
         parts, gap = widest_gap(graph, options)
         if gap <= SPECTRAL_GAP:
             # A long cloud has small eigenvalues of its own, which hide the gap. At this resolution
@@ -142,7 +141,7 @@ def _confirms(rival: Candidate, found: Candidate) -> bool:
 
 def _merged(graph: Survey, found: Candidate, resolution: float, options: Options) -> Candidate:
     """With whole groups merged where that raises modularity at this resolution."""
-    groups = aggregate(modularity(graph.adjacency, resolution), found.labels, options.pool)
+    groups = aggregate(graph.modularity.at(resolution), found.labels, options.pool)
     merged = leiden_iteration(groups, None, options.rng, options.pool)
     if group_count(merged) == found.k:
         return found

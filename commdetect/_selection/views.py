@@ -12,9 +12,11 @@ import numpy as np
 
 from .._blockmodel.description_length import Describer
 from .._graph.adjacency import NO_WEIGHTS, Adjacency, excess_degree
+from .._graph.kind import PLAIN, Kind
 from .._graph.triangles import EdgeSample, on_entries, sample_edges
-from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, natural_r
-from .._leiden.objective import configuration_model
+from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, bethe_hessian, natural_r
+from .._kgroups.sparse import SparseKernel
+from .._leiden.objective import Objective, configuration_model, modularity
 from .._runtime.threads import ThreadPool
 from .thresholds import EXCESS, HUB_DEGREE, LARGE, MINOR, NEARLY_ALL, SMALL
 
@@ -26,19 +28,40 @@ _RADIUS_STEPS = 4
 class Survey:
     """The facts about a connected graph that the rules ask for, each found when first needed."""
 
-    def __init__(self, adjacency: Adjacency, pool: ThreadPool) -> None:
-        self.adjacency, self.pool = adjacency, pool
+    def __init__(self, adjacency: Adjacency, pool: ThreadPool, kind: Kind = PLAIN) -> None:
+        self.adjacency, self.pool, self.kind = adjacency, pool, kind
         self.is_small = adjacency.n <= SMALL
         self.is_large = len(adjacency.indices) > 2 * LARGE
         self.is_similarity_matrix = (
-            adjacency.weighted and 2 * len(adjacency.indices) > adjacency.n**2
+            adjacency.weighted
+            and 2 * len(adjacency.indices) > adjacency.n**2
+            and not kind.signs.size
         )
+
+    @cached_property
+    def modularity(self) -> Objective:
+        return modularity(self.adjacency, kind=self.kind)
+
+    @cached_property
+    def _modes(self) -> list[np.ndarray | slice]:
+        """The sets of nodes within which degrees can be compared."""
+        if self.kind.name != "two_mode":
+            return [slice(None)]
+        rows = self.kind.is_row(self.adjacency)
+        return [rows, ~rows]
+
+    @property
+    def possible_entries(self) -> int:
+        sizes = [len(self.adjacency.degrees()[mode]) for mode in self._modes]
+        return len(sizes) * sizes[0] * sizes[-1]
 
     @cached_property
     def hub_factors(self) -> np.ndarray:
         """1 for an ordinary node. The more edges a hub has, the less they count in all."""
-        degrees = np.maximum(self.adjacency.degrees(), 1)
-        return np.minimum(HUB_DEGREE * np.median(degrees) / degrees, 1.0) ** 2
+        degrees, usual = np.maximum(self.adjacency.degrees(), 1), np.empty(self.adjacency.n)
+        for mode in self._modes:
+            usual[mode] = np.median(degrees[mode])
+        return np.minimum(HUB_DEGREE * usual / degrees, 1.0) ** 2
 
     @cached_property
     def edges(self) -> EdgeSample:
@@ -48,7 +71,7 @@ class Survey:
     def describe(self) -> Describer:
         """The score, as a function of labels."""
         hubs = (self.hub_factors < 1) & self.has_hubs
-        return Describer(self.adjacency, self.edges, hubs, self.pool)
+        return Describer(self.adjacency, self.edges, hubs, self.pool, self.kind)
 
     @property
     def is_tree_like(self) -> bool:
@@ -64,7 +87,11 @@ class Survey:
     def has_hubs(self) -> bool:
         """Whether a few nodes set the radius of the bulk."""
         degrees = self.adjacency.degrees()
-        return excess_degree(degrees) > EXCESS * excess_degree(degrees * self.hub_factors) + 1
+        damped = degrees * self.hub_factors
+        return any(
+            excess_degree(degrees[mode]) > EXCESS * excess_degree(damped[mode]) + 1
+            for mode in self._modes
+        )
 
     @cached_property
     def plain_r(self) -> float:
@@ -95,6 +122,7 @@ class View:
     def __init__(self, graph: Survey, *, weights: bool = True, corrected_for: str = "") -> None:
         self.graph, self.weights, self.corrected_for = graph, weights, corrected_for
         self.adjacency = graph.adjacency if weights else graph.adjacency.pattern()
+        self.kind = graph.kind if weights else graph.kind.unweighted()
 
     @cached_property
     def _correction(self) -> tuple[np.ndarray, float]:
@@ -134,6 +162,11 @@ class View:
 
     def discounted(self) -> Adjacency:
         return self.adjacency.scaled(self.discount)
+
+    def hessian(self, r: float, assortative: bool = True) -> SparseKernel:
+        return bethe_hessian(
+            self.adjacency, r, self.discount, assortative=assortative, signs=self.kind.signs
+        )
 
     def in_words(self) -> str:
         words = [f"with {self.corrected_for} discounted"] * bool(self.corrected_for)

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._graph.adjacency import Adjacency
 from .._graph.components import Components
+from .._graph.kind import PLAIN, Kind
 from .._kgroups.graph_kernels import bethe_hessian
 from .._kgroups.sparse import hartigan_sweeps
 from .._options import STARTS, Options
@@ -17,10 +18,14 @@ def classic_r(adjacency: Adjacency, options: Options) -> float:
     return options.r or (len(adjacency.indices) / max(adjacency.n, 1)) ** 0.5 or 1.0
 
 
-def negative_eigenvalues(adjacency: Adjacency, r: float, options: Options) -> int:
+def negative_eigenvalues(
+    adjacency: Adjacency, r: float, options: Options, kind: Kind = PLAIN
+) -> int:
     """Scaling by the diagonal changes no sign, and gives the solver a narrow spectrum."""
-    components = Components(adjacency, options.pool)
-    kernel = bethe_hessian(components.adjacency, r, assortative=options.assortative)
+    components = Components(adjacency, options.pool, kind)
+    kernel = bethe_hessian(
+        components.adjacency, r, assortative=options.assortative, signs=components.kind.signs
+    )
     return count_exactly(kernel, components, options.rng, options.pool)
 
 

@@ -3,12 +3,14 @@
 import warnings
 
 import numpy as np
+from scipy.linalg import null_space
 
 from .._graph.components import Components, diagonal_block
 from .._kgroups.sparse import SparseKernel
 from .._runtime.threads import ThreadPool, spans
 from .._selection.thresholds import FEW_GROUPS
 from .eigen import Spectrum, spectrum_of
+from .lanczos import largest_remaining
 
 # How close to the bulk the search looks; a community at snr s stands (s − 1)² / 2s above it.
 # Finding none takes a closer look (snr 1.03) than finding no more (snr 1.1).
@@ -29,11 +31,12 @@ def margin(n: int) -> float:
     return max(n ** (-2 / 3) - 5 / n, 1e-9)
 
 
-def allowing_for_density(kernel: SparseKernel) -> SparseKernel:
+def allowing_for_density(kernel: SparseKernel, possible: int | None = None) -> SparseKernel:
     """Rescale a Bethe-Hessian kernel so that the top of its bulk is at zero in a dense graph too.
 
     Noise is the entries' variance, which falls short of their mean square by a share q: the
     density, for equal weights. Without this, a complete weighted graph could show no groups.
+    `possible` is the number of entries that could be filled, if not all could.
     """
     n, entries, weights = (
         kernel.adjacency.n,
@@ -42,8 +45,12 @@ def allowing_for_density(kernel: SparseKernel) -> SparseKernel:
     )
     if not entries:
         return kernel
-    mean_share = (weights.sum() ** 2 / (weights @ weights) if weights.size else entries) / n**2
-    edge = (1 - mean_share) ** 0.5 * (1 + n ** (-2 / 3))  # with the full Tracy–Widom margin
+    mean_share = (weights.sum() ** 2 / (weights @ weights) if weights.size else entries) / (
+        possible or n**2
+    )
+    edge = max(1 - mean_share, 1 / n) ** 0.5 * (
+        1 + n ** (-2 / 3)
+    )  # with the full Tracy–Widom margin
     return kernel._replace(scale=kernel.scale / edge) if edge < 1 else kernel
 
 
@@ -79,6 +86,24 @@ def count_above_noise(
             break
         distance = min(remaining, distance / 2)
     return counted()
+
+
+def count_beside(
+    spectrum: Spectrum, count: int, degrees: np.ndarray, rng: np.random.Generator, pool: ThreadPool
+) -> int:
+    """How many of the `count` eigenvalues stay clear of the bulk among vectors with Σ d·x = 0.
+
+    In a signed graph, the vector on which all nodes agree may or may not be among the leading
+    ones, and it means no division. Leaving it out takes one eigenvalue away, or none.
+    """
+    kernel, line = spectrum.kernel, margin(spectrum.kernel.adjacency.n)
+    agreed = degrees / np.sqrt(degrees @ (degrees / kernel.node_weights))
+    vectors = spectrum.vectors(count)
+    known = np.column_stack(
+        [agreed / kernel.node_weights, vectors @ null_space([agreed @ vectors])]
+    )
+    top = largest_remaining(kernel, known.astype(np.float32), max(_CLOSE, line), rng, pool)
+    return count - 1 + int(top > line)
 
 
 def count_exactly(

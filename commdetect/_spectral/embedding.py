@@ -5,12 +5,12 @@ import warnings
 
 import numpy as np
 
-from .._graph.adjacency import Adjacency
 from .._graph.labels import fill_empty
 from .._graph.neighbours import multiply
-from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, bethe_hessian
+from .._kgroups.graph_kernels import LEAST_WEIGHTED_R
 from .._kgroups.sparse import SparseKernel
 from .._runtime.threads import ThreadPool
+from .._selection.views import View
 from .eigen import Spectrum, spectrum_of
 from .kmeans import kmeans
 
@@ -64,15 +64,7 @@ def settle(spectrum: Spectrum, count: int) -> float:
     return float(spectrum.values[count - 1])
 
 
-def find_zeta(
-    spectrum: Spectrum,
-    adjacency: Adjacency,
-    discount: np.ndarray,
-    r: float,
-    count: int,
-    gap: float,
-    pool: ThreadPool,
-) -> float:
+def find_zeta(spectrum: Spectrum, view: View, r: float, count: int, gap: float) -> float:
     """Move r towards ζ, where eigenvalue number `count` is zero, and the spectrum with it.
 
     There the vectors are free of the degrees (Dall'Amico, Couillet and Tremblay, 2021).
@@ -82,38 +74,28 @@ def find_zeta(
         if spectrum.values[count - 1] <= spectrum.rounding:
             break
         vector = spectrum.vectors(count)[:, -1].astype(np.float64)
-        root = _smaller_root(adjacency, discount, vector, r, assortative, pool)
+        root = _smaller_root(view, vector, r, assortative)
         if r - root < _R_SETTLED * r:
             break
         r = root
-        spectrum.retarget(bethe_hessian(adjacency, r, discount, assortative=assortative), count)
+        spectrum.retarget(view.hessian(r, assortative), count)
         _converge_above_bulk(spectrum, count, gap)
     return r
 
 
-def _smaller_root(
-    adjacency: Adjacency,
-    discount: np.ndarray,
-    vector: np.ndarray,
-    r: float,
-    assortative: bool,
-    pool: ThreadPool,
-) -> float:
+def _smaller_root(view: View, vector: np.ndarray, r: float, assortative: bool) -> float:
     """The value below r at which xᵀHx, negative at r, returns to zero."""
-    if not adjacency.weighted:
-        adjacency, squares = adjacency.scaled(discount), vector * vector
-        half = abs(vector @ multiply(adjacency, vector, pool)) / squares.sum() / 2
+    pool = view.graph.pool
+    if not view.adjacency.weighted:
+        adjacency, squares = view.discounted(), vector * vector
+        image = multiply(adjacency.scaled(view.kind.signs), vector, pool)
+        half = abs(vector @ image) / squares.sum() / 2
         constant = squares @ adjacency.strengths() / squares.sum() - 1
         return max(half - math.sqrt(max(half * half - constant, 0.0)), 1.0)
     low, high = LEAST_WEIGHTED_R, r
     while high - low > _R_SETTLED * high:
         middle = math.sqrt(low * high)
-        if (
-            bethe_hessian(adjacency, middle, discount, assortative=assortative).quadratic_form(
-                vector, pool
-            )
-            > 0
-        ):
+        if view.hessian(middle, assortative).quadratic_form(vector, pool) > 0:
             high = middle
         else:
             low = middle

@@ -16,7 +16,7 @@ from .._runtime.threads import ThreadPool
 from .._selection.thresholds import CLOSURE_MARGIN, FEW_GROUPS, MINOR
 from .._selection.views import View
 from .classic import embedded_start, negative_eigenvalues
-from .count import allowing_for_density, count_above_noise, margin
+from .count import allowing_for_density, count_above_noise, count_beside, margin
 from .eigen import Spectrum, spectrum_of
 from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_rows, width_for
 
@@ -24,10 +24,9 @@ from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_row
 def hessian_kernel(view: View, k: int | None, most: int, options: Options) -> Spectrum:
     """The degree-weighted Bethe Hessian, ready to give its eigenvalues."""
     options.pool.stage("counting")
-    kernel = bethe_hessian(
-        view.adjacency, options.r or view.r, view.discount, assortative=options.assortative
-    )
-    kernel = allowing_for_density(kernel) if options.r is None else kernel
+    kernel = view.hessian(options.r or view.r, options.assortative)
+    if options.r is None:
+        kernel = allowing_for_density(kernel, view.graph.possible_entries)
     return spectrum_of(
         kernel, width_for(k) if k else min(most, 2 * FEW_GROUPS), options.rng, options.pool
     )
@@ -38,7 +37,7 @@ def count_groups(
 ) -> int:
     """The negative eigenvalues: all of them at the caller's r, or else those clear of the bulk."""
     if options.r is not None:
-        return negative_eigenvalues(view.adjacency, options.r, options)
+        return negative_eigenvalues(view.adjacency, options.r, options, view.kind)
     beyond = (
         min(MINOR * view.graph.describe.closure_share, CLOSURE_MARGIN)
         if view.corrected_for
@@ -74,6 +73,8 @@ def spectral_start(
         k = min(max(count + (not options.assortative), 1), n) if count < most else 1
     assert k is not None
     wanted = max(k - (not options.assortative), 1)
+    if view.kind.signs.size:
+        k, wanted = _camps(view, spectrum, k, count, most, options)
     values = -spectrum.values[:wanted] if count and options.r is None else None
     if k == 1:
         labels = np.zeros(n, dtype=np.int32)
@@ -86,7 +87,7 @@ def spectral_start(
         gap = settle(spectrum, wanted)
         values = -spectrum.values[:wanted]
         if options.r is None:
-            r = find_zeta(spectrum, view.adjacency, view.discount, r, wanted, gap, pool)
+            r = find_zeta(spectrum, view, r, wanted, gap)
         pool.stage("k-means")
         points = unit_rows(spectrum.vectors(wanted))
         spectrum.release()
@@ -95,6 +96,20 @@ def spectral_start(
     return Candidate(
         labels, "spectral", view.in_words() + reason, negative=count, eigenvalues=values, r=r
     )
+
+
+def _camps(
+    view: View, spectrum: Spectrum, k: int, count: int | None, most: int, options: Options
+) -> tuple[int, int]:
+    """The groups of a signed graph, and their eigenvectors: as many, or one fewer."""
+    if count is None:
+        return k, max(count_above_noise(spectrum, k, quick=True), k - 1, 1)
+    if not 0 < count < most:
+        return 1, 1
+    settle(spectrum, count)
+    degrees = view.discounted().strengths()
+    beside = count_beside(spectrum, count, degrees, options.rng, options.pool)
+    return min(beside + 1, view.adjacency.n), count
 
 
 def lowest_eigenvalues(adjacency: Adjacency, count: int) -> tuple[np.ndarray, float, float]:
