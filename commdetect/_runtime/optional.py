@@ -8,6 +8,7 @@ _EXTRAS = {
     "matplotlib": "plot",
     "distributed": "dask",
     "cvxpy": "certify",
+    "leidenalg": "benchmark",
     "openpyxl": "excel",
     "xlrd": "excel",
     "pyarrow": "parquet",

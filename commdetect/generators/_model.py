@@ -35,6 +35,11 @@ class Model(NamedTuple):
         """With two modes, a group has one block of rows and one of columns."""
         return len(self.sizes) // (2 if self.rows else 1)
 
+    def corners(self) -> np.ndarray:
+        """The groups' centres on k − 1 axes: a regular simplex with the variance `spike`."""
+        k = self.k
+        return np.linalg.qr(np.eye(k, k - 1) - 1 / k)[0] * np.sqrt(k * self.spike)
+
     def affinity(self) -> np.ndarray:
         matrix = np.full((len(self.sizes),) * 2, self.between)
         np.fill_diagonal(matrix, self.inside)

@@ -62,7 +62,7 @@ def _graph(
 ) -> Graph:
     edges = draw_links(model, blocks, factors, rng)
     if model.rows:
-        return Graph(edges._replace(rows=model.rows), two_mode=True)
+        return Graph(edges._replace(is_column=np.arange(model.n) >= model.rows), two_mode=True)
     if model.marks is None:
         return Graph(edges)
     sources, targets, groups = edges.sources, edges.targets, blocks.astype(np.int32)
@@ -75,14 +75,12 @@ def _graph(
 
 
 def _features(model: Model, truth: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Standard normal noise round the corners of a regular simplex, turned at random.
+    """Standard normal noise round the groups' centres, on axes that are turned at random.
 
     The axes are exactly orthonormal. Random centres would move the threshold from draw to draw.
     """
-    k = model.k
-    corners = np.linalg.qr(np.eye(k, k - 1) - 1 / k)[0] * np.sqrt(k * model.spike)
-    axes, triangle = np.linalg.qr(rng.standard_normal((model.n_features, k - 1)))
-    centres = corners @ (axes * np.sign(triangle.diagonal())).T
+    axes, triangle = np.linalg.qr(rng.standard_normal((model.n_features, model.k - 1)))
+    centres = model.corners() @ (axes * np.sign(triangle.diagonal())).T
     features = rng.standard_normal((model.n, model.n_features), dtype=np.float32)
     features += centres.astype(np.float32)[truth]
     return features

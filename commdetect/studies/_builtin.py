@@ -1,9 +1,6 @@
 """The methods that a study knows by name. Each runs on one thread, as one of many."""
 
-import operator
-import random
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,8 +10,9 @@ from .._graph.graph import Graph
 from .._runtime.threads import ThreadPool
 from ..generators._model import Model
 from ..generators._sample import Sample
-
-_IGRAPH_LOCK = threading.Lock()
+from . import _peers
+from ._optimum import known_model_beliefs as known_model_beliefs
+from ._optimum import optimum
 
 
 class Problem(NamedTuple):
@@ -37,7 +35,15 @@ def _route(method: str, problem: Problem) -> Any:
 
     assortative = problem.assortative or method not in ("auto", "spectral")
     options: dict[str, Any] = {"assortative": assortative, "threads": 1, "progress": False}
+    if problem.sample.features is not None:
+        options["features"] = problem.sample.features
     return detect(problem.graph, problem.k, method=method, seed=problem.seed, **options)
+
+
+def _edges_alone(problem: Problem) -> Any:
+    adjacency = problem.graph._adjacency.to_scipy()
+    bare = problem.sample._replace(graph=Graph(adjacency, weight=None), features=None)
+    return _route("auto", problem._replace(sample=bare))
 
 
 def _stage(start: str, problem: Problem) -> Any:
@@ -51,49 +57,41 @@ def _stage(start: str, problem: Problem) -> Any:
     )
 
 
-def known_model_beliefs(
-    graph: Graph, truth: np.ndarray, affinity: np.ndarray, propensity: np.ndarray | None = None
-) -> np.ndarray:
-    """Belief propagation told the true model and started from the truth: the optimum."""
-    from .._blockmodel.propagation import known_model
-
-    pool = ThreadPool(1)
-    theta = np.ones(len(graph)) if propensity is None else np.asarray(propensity, dtype=np.float64)
-    affinity = np.asarray(affinity, dtype=np.float64)
-    return pool.run(lambda: known_model(graph._adjacency, np.asarray(truth), affinity, theta, pool))
-
-
-def _optimum(problem: Problem) -> Any:
-    _, truth, propensity, _ = problem.sample
-    beliefs = known_model_beliefs(problem.graph, truth, problem.model.affinity(), propensity)
-    return beliefs.argmax(axis=1)
-
-
 def _leiden(problem: Problem) -> Any:
-    """igraph's Leiden on modularity, with its default two iterations."""
-    import igraph
+    if problem.model.kind == "plain":
+        return _peers.leiden(problem.graph, problem.seed)
+    return _peers.leiden_of_kind(problem.graph, problem.model.rows, problem.seed)
 
-    adjacency = problem.graph._adjacency
-    pairs = np.column_stack([adjacency.rows(), adjacency.indices])
-    network = igraph.Graph(adjacency.n, pairs[pairs[:, 0] < pairs[:, 1]].tolist())
-    # igraph has one generator for the process, by default Python's `random`. Chained in C, these
-    # steps run no Python code between them, so no other thread can draw from ours meanwhile.
-    steps = (
-        partial(igraph.set_random_number_generator, random.Random(problem.seed)),
-        partial(igraph.GraphBase.community_leiden, network, normalize_resolution=True),
-        partial(igraph.set_random_number_generator, random),
-    )
-    with _IGRAPH_LOCK:
-        try:
-            _, (membership, _), _ = map(operator.call, steps)
-        finally:
-            igraph.set_random_number_generator(random)
-    return np.array(membership)
+
+def _pca(problem: Problem) -> Any:
+    model, sample, k, _, seed = problem
+    assert k is not None
+    return _peers.pca_kmeans(sample.graph, sample.features, model.rows, k, seed)
 
 
 BUILT_IN: dict[str, Callable[[Problem], Any]] = {
     **{name: partial(_route, name) for name in ("auto", "spectral", "multilevel", "classic")},
     **{name: partial(_stage, name) for name in ("bethe_hessian", "adjacency", "laplacian")},
     "leiden": _leiden,
-    "optimum": _optimum,
+    "optimum": lambda problem: optimum(problem.model, problem.sample),
+    "edges": _edges_alone,
+    "pca": _pca,
 }
+_FOR_KINDS = ("auto", "spectral", "multilevel", "leiden", "optimum", "edges", "pca")
+METHODS_OF = {
+    "plain": tuple(name for name in BUILT_IN if name not in ("edges", "pca")),
+    **dict.fromkeys(("signed", "directed", "two_mode"), _FOR_KINDS),
+    "contextual": ("auto", "optimum", "edges", "pca"),
+}
+
+
+def ensure_suited(methods: Iterable[Any], model: str, k_given: list[bool]) -> None:
+    """Refuse a method that would ignore what the model is about, or fail on every graph."""
+    for name in (method for method in methods if isinstance(method, str)):
+        if name not in METHODS_OF[model]:
+            raise ValueError(
+                f"method {name!r} does not apply to the {model!r} model. Choose from "
+                f"{', '.join(map(repr, METHODS_OF[model]))}, or pass a function."
+            )
+        if name == "pca" and not all(k_given):
+            raise ValueError("method 'pca' cannot count the groups, so it needs k_given=True")

@@ -9,7 +9,7 @@ import numpy as np
 from .._results.summary import plural
 from .._runtime import checks
 from .._runtime.optional import require
-from ..generators._model import propensities
+from ..generators._variants import threshold
 from ..plot._render import render
 from ..plot._style import INK, MUTED, PALETTE, quiet_frame
 from ._design import Design, Outcomes
@@ -82,9 +82,7 @@ def _draw_panel(
 ) -> list[Any]:
     """Return the lines for the legend, which tells the settings apart; the title has the rest."""
     shared = {name: v for name, v in settings[0].items() if all(s[name] == v for s in settings)}
-    added = [plural(design.hubs, "hub")] * bool(design.hubs)
-    added += [f"closure {design.closure:g}"] * bool(design.closure)
-    title = _in_words(shared, design) + (f"\nwith {' and '.join(added)}" if added else "")
+    title = "\n".join(filter(None, [_in_words(shared, design), _model_in_words(design)]))
     ax.set_title(title, color=INK, fontsize="medium")
     positions = sorted(getattr(design, x))
     missing = Estimate(math.nan, math.nan, 0)
@@ -99,7 +97,7 @@ def _draw_panel(
             band = (means - margins, means + margins)
             ax.fill_between(positions, *band, color=style["color"], alpha=0.15, linewidth=0)
     if x == "snr":
-        lines += _draw_thresholds(ax, design, {setting["n"] for setting in settings})[:1]
+        lines += _draw_thresholds(ax, design, {setting["n"] for setting in settings})
     return lines
 
 
@@ -115,14 +113,24 @@ def _styles(design: Design) -> dict[str, dict[str, Any]]:
 
 
 def _draw_thresholds(ax: Any, design: Design, node_counts: set[int]) -> list[Any]:
-    """Kesten–Stigum: snr² · mean(θ²) = 1, on each side of 0 that the study reaches."""
-    factors = [propensities(n, design.exponent) for n in node_counts]
-    thresholds = {1.0 if f is None else float(np.mean(f**2)) ** -0.5 for f in factors}
+    """On each side of 0 that the study reaches. Return one line of each name, for the legend."""
+    variant = design.variant
+    # Each name has a model, the share of snr² that reaches it, and its dashes.
+    named: dict[str, tuple[Any, float, Any]] = {"threshold": (variant, 1.0, ":")}
+    if design.model == "contextual":
+        share = design.feature_share
+        named = {
+            "joint threshold": (variant, 1.0, ":"),
+            "threshold of edges": (variant._replace(feature_share=0), 1 - share, "--"),
+            "threshold of features": (variant._replace(feature_share=1), share, (0, (1, 4))),
+        }
     signs = {math.copysign(1, snr) for snr in design.snr if snr} or {1.0}
-    return [
-        ax.axvline(sign * threshold, color=MUTED, linestyle=":", linewidth=1, label="threshold")
-        for sign, threshold in product(signs, thresholds)
-    ]
+    lines = {}
+    for (name, (model, share, dashes)), sign, n in product(named.items(), signs, node_counts):
+        at = threshold(model, n, design.exponent) / math.sqrt(share) if share else math.inf
+        if model is variant or at <= max(map(abs, design.snr)):
+            lines[name] = ax.axvline(sign * at, color=MUTED, ls=dashes, lw=1, label=name)
+    return list(lines.values())
 
 
 def _finish_panel(ax: Any, means: list[float], design: Design, x: str, y: str) -> None:
@@ -146,6 +154,19 @@ def _in_words(setting: Setting, design: Design) -> str:
     if "k_given" in setting and design.k_given != [True]:
         words.append("k given" if setting["k_given"] else "k not given")
     return ", ".join(words)
+
+
+def _model_in_words(design: Design) -> str:
+    added = [plural(design.hubs, "hub")] * bool(design.hubs)
+    added += [f"closure {design.closure:g}"] * bool(design.closure)
+    return {
+        "plain": f"with {' and '.join(added)}" if added else "",
+        "signed": "signs alone",
+        "directed": f"directed, {design.direction_share:.0%} of the signal in a cycle",
+        "two_mode": f"two modes, {design.row_share:.0%} rows",
+        "contextual": f"{design.feature_share:.0%} of the signal in "
+        + plural(design.n_features, "feature"),
+    }[design.model]
 
 
 def _draw_legend(ax: Any, lines: list[Any], is_own_figure: bool) -> None:

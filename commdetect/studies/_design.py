@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._runtime import checks
-from ..generators._model import block_model, propensities
+from ..generators._model import propensities
 from ..generators._noise import Noise, checked_noise
+from ..generators._variants import Variant, checked_variant, model_of
 
 
 class Point(NamedTuple):
@@ -69,10 +70,27 @@ class Design(NamedTuple):
     hubs: int = Noise().hubs
     hub_share: float = Noise().hub_share
     closure: float = Noise().closure
+    model: str = Variant().model
+    direction_share: float = Variant().direction_share
+    row_share: float = Variant().row_share
+    feature_share: float = Variant().feature_share
+    n_features: int = Variant().n_features
 
     @property
     def noise(self) -> Noise:
         return Noise(self.hubs, self.hub_share, self.closure)
+
+    @property
+    def variant(self) -> Variant:
+        return Variant._make(getattr(self, field) for field in Variant._fields)
+
+    @property
+    def version(self) -> int:
+        """The earliest format that holds this design, so that most releases can read it."""
+        return 3 if self.variant != Variant() else 2 if self.noise != Noise() else 1
+
+    def saved(self) -> dict[str, Any]:
+        return {field: getattr(self, field) for field in FIELDS_OF_VERSION[self.version]}
 
     def points(self) -> list[Point]:
         return [Point(*values) for values in product(self.n, self.k, self.degree, self.snr)]
@@ -98,14 +116,27 @@ class Design(NamedTuple):
         return int.from_bytes(digest[:4], "big") >> 1
 
 
+FIELDS_OF_VERSION = {
+    1: Design._fields[: Design._fields.index("hubs")],
+    2: Design._fields[: Design._fields.index("model")],
+    3: Design._fields,
+}
+
+
 def checked_design(given: Design) -> Design:
     """The design with plain values, if every point of its grid is a possible model."""
     axes = {name: _values(name, getattr(given, name)) for name in Point._fields}
     sizes: Any = given.sizes
     if isinstance(sizes, Iterator):
         sizes = list(sizes)
+    variant = checked_variant(given.variant)
     for n, k, degree, snr in product(*axes.values()):
-        block_model(n, checks.whole_number("k", k, 1), degree, snr, sizes=sizes)
+        model_of(variant, n, checks.whole_number("k", k, 1), degree, snr, sizes)
+    noise = checked_noise(min(axes["n"]), *given.noise)
+    if variant.model != "plain" and (sizes is not None or noise != Noise()):
+        raise ValueError(
+            f"sizes, hubs and closure apply to the 'plain' model, not to {variant.model!r}"
+        )
     propensities(1, given.exponent)
     return Design(
         n=_distinct("n", axes["n"], int),
@@ -120,7 +151,8 @@ def checked_design(given: Design) -> Design:
         sizes=None if sizes is None else [float(size) for size in sizes],
         exponent=None if given.exponent is None else float(given.exponent),
         seed=checks.seed_number(given.seed),
-        **checked_noise(min(axes["n"]), *given.noise)._asdict(),
+        **noise._asdict(),
+        **variant._asdict(),
     )
 
 

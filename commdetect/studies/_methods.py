@@ -97,7 +97,7 @@ def packed(label: str, method: Method) -> Method:
 
 
 def prepared(method: Method, problem: Problem) -> Callable[[], Any]:
-    """The call to be timed. A function gets `k` and `seed` if it asks for them."""
+    """The call to be timed. A function gets `k`, `seed` and `features` if it asks for them."""
     if isinstance(method, str):
         return partial(BUILT_IN[method], problem)
     function = pickle.loads(method) if isinstance(method, bytes) else method
@@ -107,7 +107,9 @@ def prepared(method: Method, problem: Problem) -> Callable[[], Any]:
         return partial(function, problem.graph, problem.k)
     bound = function.keywords if isinstance(function, partial) else ()
     parameters = {name: value for name, value in parameters.items() if name not in bound}
-    offered = {"k": problem.k, "seed": problem.seed}
+    offered: dict[str, Any] = {"k": problem.k, "seed": problem.seed}
+    if problem.sample.features is not None and "features" in parameters:
+        offered["features"] = problem.sample.features.copy()  # the next method needs them unchanged
     named = {name: value for name, value in offered.items() if _is_open(parameters.get(name))}
     others = [other for name, other in list(parameters.items())[1:] if name not in named]
     if "k" not in named and others and _needs_position(others[0]):

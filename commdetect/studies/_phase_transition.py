@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._runtime import checks
 from .._runtime.progress import progress_bar
-from ..generators._model import block_model
 from ..generators._sample import ensure_room
+from ..generators._variants import model_of
+from ._builtin import ensure_suited
 from ._design import Design, Outcomes, checked_design
 from ._methods import identity, labelled_methods, packed
 from ._results import results_file
@@ -36,6 +37,11 @@ def phase_transition(
     hubs: int = 0,
     hub_share: float = 0.3,
     closure: float = 0.0,
+    model: str = "plain",
+    direction_share: float = 1.0,
+    row_share: float = 0.5,
+    feature_share: float = 0.5,
+    n_features: int = 100,
     seed: int | np.random.Generator | None = 0,
     results: str | os.PathLike[str] | None = None,
     workers: int | None = None,
@@ -59,10 +65,15 @@ def phase_transition(
 
         - "auto", "spectral", "multilevel", "classic": `commdetect.detect` by that method;
         - "bethe_hessian", "adjacency", "laplacian": that spectral stage, without refinement;
-        - "leiden": igraph's Leiden on modularity, which cannot be given k;
+        - "leiden": Leiden on the model's modularity, which cannot be given k; igraph's on plain
+          graphs, and leidenalg's on the others;
         - "optimum": belief propagation, told the true parameters and started from the truth;
+        - "edges": `commdetect.detect` without the signs, directions, modes or features;
+        - "pca": k-means on principal components of the features, or else of the adjacency;
         - a function ``f(graph)`` or ``f(graph, k)`` that takes a `commdetect.Graph` and returns
-          a partition in any form. If it has a parameter named ``seed``, it gets the trial's.
+          a partition in any form. Parameters named ``seed`` and ``features`` get the trial's.
+
+        A name that does not suit the model is refused, with a list of those that do.
     k_given
         Whether the methods are told the number of groups; if not, k is None. ``[True, False]``
         runs both.
@@ -71,6 +82,11 @@ def phase_transition(
     hubs, hub_share, closure
         Hubs and triadic closure, as in `commdetect.generators.sbm`. The threshold that is drawn,
         and the model that "optimum" is told, are those without them.
+    model
+        "plain", or "signed", "directed", "two_mode" or "contextual" for the graphs of
+        `commdetect.generators.signed_sbm` and its like. These take no sizes, hubs or closure.
+    direction_share, row_share, feature_share, n_features
+        As in the generator of the model that has them.
     seed
         With the point and the number of the trial, it decides each graph.
     results
@@ -83,6 +99,11 @@ def phase_transition(
     progress
         Whether to show a progress bar; by default on a terminal and in a notebook.
 
+    Returns
+    -------
+    Study
+        The scores of every trial.
+
     Examples
     --------
     >>> study = phase_transition(n=500, k=2, degree=10, snr=[0.5, 3], trials=2, workers=1)
@@ -92,12 +113,14 @@ def phase_transition(
     labelled = labelled_methods(methods)
     identities = {label: identity(method) for label, method in labelled.items()}
     given = (n, k, degree, snr, trials, identities, k_given, sizes, exponent, seed)
-    design = checked_design(Design._make((*given, hubs, hub_share, closure)))
+    variant = (model, direction_share, row_share, feature_share, n_features)
+    design = checked_design(Design._make((*given, hubs, hub_share, closure, *variant)))
+    ensure_suited(labelled.values(), design.model, design.k_given)
     progress = None if progress is None else checks.flag("progress", progress)
     runner = choose_workers(workers, executor, len(design.points()) * design.trials)
     if executor is None:  # a cluster may have more memory than this machine
         for point in design.points():
-            ensure_room(block_model(*point, sizes=design.sizes), design.noise)
+            ensure_room(model_of(design.variant, *point, design.sizes), design.noise)
     if not runner.shares_memory:
         labelled = {label: packed(label, method) for label, method in labelled.items()}
     with (

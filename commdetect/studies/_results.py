@@ -16,13 +16,9 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from .. import __version__
-from ..generators._noise import Noise
-from ._design import Design, Key, Outcome, Outcomes, checked_design
+from ._design import FIELDS_OF_VERSION, Design, Key, Outcome, Outcomes, checked_design
 
 _FORMAT = "commdetect-study"
-# Format 2 adds hubs and closure. A study without them is still written in format 1, which every
-# release reads.
-_VERSION = 2
 _MARK = "\ufeff"
 # Editors and shells on Windows save text in these, and say so with a byte-order mark.
 _MARKED_CODECS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
@@ -67,22 +63,18 @@ def _header(record: dict[str, Any] | None, name: str) -> tuple[Design, str]:
     version = record.get("version")
     if not isinstance(version, int | float) or version < 1:
         raise ValueError(f"{name} has a damaged header: {version!r} is no version of the format")
-    if version not in (1, _VERSION):
+    if version not in FIELDS_OF_VERSION:
         raise ValueError(
             f"{name} is in format {version}, and this release reads up to format "
-            f"{_VERSION}: upgrade commdetect"
+            f"{max(FIELDS_OF_VERSION)}: upgrade commdetect"
         )
     try:
-        given = Design(*(record["parameters"][field] for field in _fields(version)))
+        given = Design(*(record["parameters"][field] for field in FIELDS_OF_VERSION[int(version)]))
         design = checked_design(given._replace(methods=dict(given.methods)))
         return design, str(record["commdetect"])
     except (KeyError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{name} has a damaged header: {cause}") from None
-
-
-def _fields(version: float) -> tuple[str, ...]:
-    return Design._fields if version > 1 else Design._fields[: -len(Noise._fields)]
 
 
 def _trials(lines: list[tuple[int, str]], design: Design, name: str) -> Outcomes:
@@ -153,10 +145,8 @@ def _lock(descriptor: int, name: str) -> None:
 
 def _resume(file: io.BufferedRandom, design: Design, name: str) -> Contents:
     """Make the file end with a whole line. Nothing is changed before it is known to be ours."""
-    version = 1 if design.noise == Noise() else _VERSION
-    header = {"format": _FORMAT, "version": version, "commdetect": __version__}
-    parameters = {field: getattr(design, field) for field in _fields(version)}
-    first_line = (json.dumps({**header, "parameters": parameters}) + "\n").encode()
+    header = {"format": _FORMAT, "version": design.version, "commdetect": __version__}
+    first_line = (json.dumps({**header, "parameters": design.saved()}) + "\n").encode()
     file.seek(0)
     data = file.read()
     if first_line.startswith(data):  # new, or killed while the header was written

@@ -31,7 +31,7 @@ class Study(Frozen):
         """A pandas frame with a row for each trial, in the order of the grid.
 
         The columns are ``method``, ``k_given``, ``n``, ``k``, ``degree``, ``snr``, ``trial``,
-        ``seed`` (with which `commdetect.generators.sbm` draws the graph again), ``overlap``,
+        ``seed`` (with which the model's generator draws the graph again), ``overlap``,
         ``ami``, ``k_found``, ``seconds`` and ``error``. A trial that failed has NaN for scores.
         """
         frame = require("pandas", "to_frame()").DataFrame(self._rows(), columns=COLUMNS)
@@ -86,7 +86,8 @@ class Study(Frozen):
         return "\n".join([repr(self), *("  ".join(map(str.rjust, row, widths)) for row in table)])
 
     def _save(self) -> dict[str, Any]:
-        return {"design": self._design._asdict(), "rows": self._rows()}
+        version = 1 if self._design.model == "plain" else 2
+        return {"version": version, "design": self._design.saved(), "rows": self._rows()}
 
     def _load(self, state: dict[str, Any]) -> None:
         vars(self).update(_design=Design(**state["design"]), _outcomes=from_rows(state["rows"]))
@@ -100,6 +101,11 @@ def study_of(design: Design, outcomes: Outcomes) -> Study:
 
 def load(path: str | os.PathLike[str]) -> Study:
     """Read a results file, whether its study has ended, was stopped or still runs.
+
+    Returns
+    -------
+    Study
+        The trials that the file has so far.
 
     Examples
     --------

@@ -9,20 +9,21 @@ from typing import NamedTuple
 from .. import metrics
 from .._graph.labels import group_count, labels_for
 from .._runtime.blas import single_threaded_blas
-from ..generators._model import block_model
 from ..generators._noise import Noise
 from ..generators._sample import sample
+from ..generators._variants import Variant, model_of
 from ._builtin import BUILT_IN, Problem
 from ._design import Design, Key, Outcome, Outcomes, Point, Row
 from ._methods import Method, prepared
 
 # Too large for the dense solvers, so that it loads the code that large graphs run.
-_WARM_UP = Point(n=2000, k=2, degree=8.0, snr=2.0)
+_WARM_UP = Point(n=2000, k=3, degree=10.0, snr=1.5)
 _LONGEST_ERROR = 500
 
 
 class Task(NamedTuple):
     point: Point
+    variant: Variant
     sizes: list[float] | None
     exponent: float | None
     noise: Noise
@@ -44,7 +45,9 @@ def open_tasks(design: Design, methods: dict[str, Method], done: Container[Key])
             if keys:
                 trials = tuple((key, methods[key.method]) for key in keys)
                 seed = design.seed_of(point, trial)
-                yield Task(point, design.sizes, design.exponent, design.noise, seed, trials)
+                yield Task(
+                    point, design.variant, design.sizes, design.exponent, design.noise, seed, trials
+                )
 
 
 def run_task(task: Task) -> list[Row]:
@@ -55,7 +58,7 @@ def run_task(task: Task) -> list[Row]:
 def outcomes_of(task: Task) -> Iterator[tuple[Key, Outcome]]:
     """Each trial of the task, as it ends."""
     try:
-        problem = _problem(task.point, task.sizes, task.exponent, task.noise, task.seed)
+        problem = _problem(task)
     except MemoryError as error:
         yield from task.failed(_described(error)).items()
         return
@@ -67,16 +70,15 @@ def outcomes_of(task: Task) -> Iterator[tuple[Key, Outcome]]:
         yield key, outcome
 
 
-def _problem(
-    point: Point, sizes: list[float] | None, exponent: float | None, noise: Noise, seed: int
-) -> Problem:
-    model = block_model(*point, sizes=sizes)
-    return Problem(model, sample(model, seed, noise, exponent), point.k, point.snr >= 0, seed)
+def _problem(task: Task) -> Problem:
+    model = model_of(task.variant, *task.point, task.sizes)
+    drawn = sample(model, task.seed, task.noise, task.exponent)
+    return Problem(model, drawn, task.point.k, task.point.snr >= 0, task.seed)
 
 
 def _attempt(method: Method, problem: Problem) -> Outcome:
     if isinstance(method, str):
-        _warm_up(method, problem.k is not None)
+        _warm_up(method, problem.model.kind, problem.k is not None)
     call = prepared(method, problem)
     with single_threaded_blas():
         start = time.perf_counter()
@@ -89,9 +91,9 @@ def _attempt(method: Method, problem: Problem) -> Outcome:
 
 
 @cache
-def _warm_up(name: str, k_given: bool) -> None:
+def _warm_up(name: str, model: str, k_given: bool) -> None:
     """Keep imports and the loading of compiled code out of a process's first timing."""
-    problem = _problem(_WARM_UP, None, None, Noise(), 0)
+    problem = _problem(Task(_WARM_UP, Variant(model), None, None, Noise(), 0, ()))
     with suppress(Exception):  # if it fails, so will the trial, which records why
         BUILT_IN[name](problem if k_given else problem._replace(k=None))
 

@@ -4,7 +4,7 @@ import igraph
 import pytest
 
 import commdetect as cd
-from commdetect.studies._builtin import BUILT_IN
+from commdetect.studies._builtin import METHODS_OF
 
 
 def mean_overlaps(study):
@@ -12,7 +12,8 @@ def mean_overlaps(study):
 
 
 def test_every_method_recovers_clear_groups_with_k_given_or_not(run):
-    study = run(n=240, k=3, degree=25, snr=4, trials=1, methods=[*BUILT_IN], k_given=[True, False])
+    methods = METHODS_OF["plain"]
+    study = run(n=240, k=3, degree=25, snr=4, trials=1, methods=methods, k_given=[True, False])
     frame = study.to_frame()
     assert len(frame) == 18
     assert (frame.overlap > 0.97).all()

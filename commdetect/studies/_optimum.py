@@ -1,0 +1,96 @@
+"""Belief propagation that is told the true model and starts from the truth."""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import softmax
+
+from .._graph.graph import Graph
+from .._runtime.threads import ThreadPool
+from ..generators._model import Model
+from ..generators._sample import Sample
+
+_MOST_SWEEPS = 300
+_SETTLED = 1e-4  # the mean change of a belief in one sweep
+_DAMPING = 0.3  # all messages change at once, and would otherwise swing to and fro
+_TINY = 1e-300
+
+
+def optimum(model: Model, sample: Sample) -> np.ndarray:
+    """The likeliest group of each node."""
+    graph, truth, propensity, _ = sample
+    if model.marks is not None or model.n_features:
+        return _propagate(model, sample).argmax(axis=1)
+    blocks = truth.copy()
+    if model.rows:
+        blocks[model.rows :] += model.k
+    return known_model_beliefs(graph, blocks, model.affinity(), propensity).argmax(axis=1) % model.k
+
+
+def known_model_beliefs(
+    graph: Graph, truth: np.ndarray, affinity: np.ndarray, propensity: np.ndarray | None = None
+) -> np.ndarray:
+    """The chance of each group for each node, from the edges alone."""
+    from .._blockmodel.propagation import known_model
+
+    pool = ThreadPool(1)
+    theta = np.ones(len(graph)) if propensity is None else np.asarray(propensity, dtype=np.float64)
+    affinity = np.asarray(affinity, dtype=np.float64)
+    return pool.run(lambda: known_model(graph._adjacency, np.asarray(truth), affinity, theta, pool))
+
+
+def _propagate(model: Model, sample: Sample) -> np.ndarray:
+    """The same for equal groups, with the signs, directions or features."""
+    graph, truth, propensity, features = sample
+    n, k, affinity = model.n, model.k, model.affinity()
+    theta = np.ones(n) if propensity is None else propensity
+    # An entry is marked if its edge is positive, or points from its row to its column.
+    matrix = graph.adjacency
+    entries = sparse.coo_array(matrix - matrix.T if model.kind == "directed" else matrix)
+    rows, count, is_marked = entries.row, entries.nnz, entries.data[:, None] > 0
+    reverse = np.empty(count, dtype=np.int64)
+    reverse[np.lexsort((entries.col, rows))] = np.lexsort((rows, entries.col))
+    sum_by_row = sparse.csr_array((np.ones(count), (rows, np.arange(count))), shape=(n, count))
+    steps = np.arange(k) - np.arange(k)[:, None]
+    marked = affinity if model.marks is None else affinity * model.marks[steps]
+
+    beliefs = np.eye(k)[truth]
+    messages = beliefs[rows]  # what each row tells its column
+    mass = theta @ beliefs / n
+    centres = None if features is None else _Centres(model, features)
+    for _ in range(_MOST_SWEEPS):
+        told = messages[reverse]
+        heard = np.log(np.where(is_marked, told @ marked.T, told @ (affinity - marked).T) + _TINY)
+        # The edges that a node lacks count against the groups that would have given it many.
+        logs = sum_by_row @ heard - np.outer(theta, affinity @ mass)
+        if centres is not None:
+            logs += centres.evidence(beliefs)
+        beliefs, before = softmax(logs, axis=1), beliefs
+        if np.abs(beliefs - before).mean() < _SETTLED:
+            break
+        # Beliefs are not damped: the centres must cancel the echo of exactly the last ones.
+        messages += (1 - _DAMPING) * (softmax(logs[rows] - heard, axis=1) - messages)
+        mass += (1 - _DAMPING) * (theta @ beliefs / n - mass)
+    return beliefs
+
+
+class _Centres:
+    """The groups' unknown centres in feature space, by approximate message passing.
+
+    A centre is a corner of a simplex times a matrix of standard normal loadings. The estimates of
+    loadings and of corners each leave out their own echo in the other (the Onsager terms).
+    """
+
+    def __init__(self, model: Model, features: np.ndarray) -> None:
+        self.features = features.astype(np.float64)
+        self.corners = model.corners() / np.sqrt(model.n_features)
+        self.loadings = np.zeros((model.n_features, model.k - 1))
+
+    def evidence(self, beliefs: np.ndarray) -> np.ndarray:
+        """Update the loadings, and return each node's log-likelihood of each group."""
+        corners, expected = self.corners, beliefs @ self.corners
+        known = expected.T @ expected
+        unknown = (corners.T * beliefs.sum(axis=0)) @ corners - known
+        covariance = np.linalg.inv(np.eye(len(known)) + known)
+        self.loadings = (self.features.T @ expected - self.loadings @ unknown) @ covariance
+        pull = self.features @ self.loadings - len(self.loadings) * expected @ covariance
+        return pull @ corners.T - ((corners @ self.loadings.T) ** 2).sum(axis=1) / 2
