@@ -28,7 +28,7 @@ PUBLIC = {
     "kernels": "Kernel bethe_hessian normalized_association ratio_association",
     "metrics": "accuracy ami ari coverage modularity nmi normalized_cut overlap performance",
     "plot": "adjacency graph hierarchy sizes spectrum",
-    "points": "AdaptiveWeights KernelKGroups KernelKMeans dispersions "
+    "points": "AdaptiveWeights GaussianMixture KernelKGroups KernelKMeans dispersions "
     "energy_distance knn_graph select_k split_1d",
     "tl": "detect",
     "studies": "Study load phase_transition",

@@ -1,22 +1,27 @@
 """Choose the number of clusters of a set of points."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
-from sklearn.mixture import GaussianMixture
 from sklearn.utils import get_tags
 
 from .._runtime.checks import one_of, whole_number
+from ._mixture.estimator import GaussianMixture
+from ._mixture.families import FAMILIES
 from ._samples import as_points, copies, generator
+from ._xmeans import x_means
 
 _MOST_BY_DEFAULT = 10
-_RESTARTS = 3  # of k-means and of mixtures; a poor optimum would pass for a poor k
+_MOST_FOR_X_MEANS = 50  # each k costs it only a warm start of k-means
+_RESTARTS = 3  # of k-means; a poor optimum would pass for a poor k
 _KEPT_SHARE = 0.8  # in a resample; two resamples then share most of their points
+_TIE = 1e-6  # families can coincide, as with one component; the simpler name then stands
 Scores = dict[int, tuple[float, float]]  # the mean and its error, by k
 
 
@@ -32,13 +37,22 @@ class Selection:
         By k; higher is better. The gap, the mean adjusted Rand index between resamples, or the
         log-likelihood less half the parameters times ln n.
     errors : dict
-        The standard error of each score; 0 for "bic".
+        The standard error of each score; 0 for "bic" and "x-means".
+    covariance : str or None
+        The family that "bic" chose. `scores` has the best family's score for each k.
+    family_scores : dict or None
+        For "bic", by family and then by k. A fit that collapsed scores −∞.
+    model : estimator or None
+        The fitted `GaussianMixture` that "bic" chose, or the `KMeans` of "x-means".
     """
 
     k: int
     method: str
     scores: dict[int, float]
     errors: dict[int, float]
+    covariance: str | None = field(default=None, repr=False)
+    family_scores: dict[str, dict[int, float]] | None = field(default=None, repr=False)
+    model: Any = field(default=None, repr=False, compare=False)
 
     def __index__(self) -> int:
         return self.k
@@ -48,7 +62,8 @@ class Selection:
             f"{k:4} {score:12.3f} ± {self.errors[k]:.3f}{'  <-' * (k == self.k)}"
             for k, score in self.scores.items()
         ]
-        return "\n".join([f"k = {self.k}, by {self.method}", *lines])
+        family = f", in the family {self.covariance}" if self.covariance else ""
+        return "\n".join([f"k = {self.k}, by {self.method}{family}", *lines])
 
 
 def select_k(
@@ -57,6 +72,7 @@ def select_k(
     *,
     method: str = "gap",
     estimator: Any = None,
+    covariance: str | Iterable[str] | None = None,
     trials: int = 20,
     random_state: Any = 0,
 ) -> Selection:
@@ -67,15 +83,19 @@ def select_k(
     X : array
         A row for each point.
     k_values : iterable of int, optional
-        The candidates; by default 1 to 10, or fewer for few points. Stability starts at 2.
-    method : {"gap", "stability", "bic"}
+        The candidates; by default 1 to 10, for "x-means" to 50, or fewer for few points.
+        Stability starts at 2.
+    method : {"gap", "stability", "bic", "x-means"}
         "gap" compares log W with its mean on uniform samples from the box along the principal
         axes, and takes the least k whose gap is within a standard error of the greatest.
         "stability" clusters pairs of resamples, and takes the greatest k whose agreement is within
-        a standard error of the best. "bic" fits Gaussian mixtures.
+        a standard error of the best. "bic" fits Gaussian mixtures, and also chooses their family.
+        "x-means" splits and merges the clusters of k-means, and scores them as round Gaussians.
     estimator : scikit-learn estimator, optional
         A clusterer with `n_clusters`, by default k-means; "gap" reads W from its `inertia_`. For
-        "bic", a `GaussianMixture`, by default with full covariances.
+        "bic", a Gaussian mixture, ours or scikit-learn's, which keeps its own family.
+    covariance : str or list of str, optional
+        The families of `GaussianMixture` that "bic" tries; by default all ten.
     trials : int
         Uniform samples, or pairs of resamples, for each k.
     random_state : int, Generator, RandomState or None
@@ -83,12 +103,15 @@ def select_k(
 
     Returns
     -------
-    An object with `k`, `method`, and `scores` and `errors` by k.
+    An object with `k`, `method`, and `scores` and `errors` by k. Unless "bic" is given
+    scikit-learn's mixture, it adds the chosen `covariance`, the `family_scores` and the fitted
+    `model`; "x-means" adds its `model`.
 
     References
     ----------
     Tibshirani, Walther and Hastie, "Estimating the number of clusters in a data set via the gap
     statistic", 2001.
+    Pelleg and Moore, "X-means", 2000.
 
     Examples
     --------
@@ -97,13 +120,21 @@ def select_k(
     >>> select_k(X, range(1, 6), method="bic").k
     3
     """
-    one_of("method", method, _METHODS)
+    one_of("method", method, (*_METHODS, "x-means"))
     trials, rng = whole_number("trials", trials, 2), generator(random_state)
     X = as_points(X)
     if not isinstance(X, np.ndarray):
         raise ValueError("select_k needs dense points: reduce them first, say with TruncatedSVD")
     candidates = _candidates(k_values, method, len(copies(X)[0]))
-    scores = _METHODS[method](X, candidates, _model(estimator, method), trials, rng)
+    model = _model(estimator, method)
+    if isinstance(model, GaussianMixture):
+        families = FAMILIES if estimator is None else model.covariance
+        return _by_family(X, candidates, model, families if covariance is None else covariance, rng)
+    if covariance is not None:
+        raise ValueError("covariance applies only to method='bic' with points.GaussianMixture")
+    if method == "x-means":
+        return _by_x_means(X, candidates, rng)
+    scores = _METHODS[method](X, candidates, model, trials, rng)
     best, error = max(scores.values())
     close = [k for k, (score, _) in scores.items() if score >= best - error]
     # Unions of true clusters can be as stable as the clusters are, so the finest one wins.
@@ -118,7 +149,8 @@ def _candidates(k_values: Any, method: str, distinct: int) -> list[int]:
     if high < low:
         raise ValueError(f"stability needs at least 4 distinct points, and X has {distinct}")
     if k_values is None:
-        return list(range(low, min(high, _MOST_BY_DEFAULT) + 1))
+        most = _MOST_FOR_X_MEANS if method == "x-means" else _MOST_BY_DEFAULT
+        return list(range(low, min(high, most) + 1))
     values = list(k_values) if isinstance(k_values, Iterable) else []
     if not values:
         raise ValueError(f"k_values must list candidates, as range(2, 9) does, not {k_values!r}")
@@ -127,7 +159,9 @@ def _candidates(k_values: Any, method: str, distinct: int) -> list[int]:
 
 def _model(estimator: Any, method: str) -> Any:
     if estimator is None:
-        return GaussianMixture(n_init=_RESTARTS) if method == "bic" else KMeans(n_init=_RESTARTS)
+        return GaussianMixture() if method == "bic" else KMeans(n_init=_RESTARTS)
+    if method == "x-means":
+        raise ValueError("method='x-means' always uses k-means: leave out estimator")
     if method == "bic" and not hasattr(estimator, "bic"):
         raise ValueError(f"method='bic' needs a GaussianMixture as estimator, not {estimator!r}")
     if method != "bic" and not hasattr(estimator, "n_clusters"):
@@ -176,10 +210,47 @@ def _stability(
 
 
 def _bic(X: np.ndarray, ks: list[int], model: Any, trials: int, rng: np.random.Generator) -> Scores:
-    # A mixture adds a fixed 1e-6 to each variance, so the points are brought to unit scale.
+    # scikit-learn adds a fixed 1e-6 to each variance, so the points are brought to unit scale.
     unit = np.sqrt(X.var(axis=0).mean()) or 1.0
     scaled, offset = X / unit, X.size * np.log(unit)
     return {k: (-_fitted(model, scaled, k, rng).bic(scaled) / 2 - offset, 0.0) for k in ks}
+
+
+def _by_family(
+    X: np.ndarray, ks: list[int], model: GaussianMixture, given: Any, rng: np.random.Generator
+) -> Selection:
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    table: dict[str, dict[int, float]] = {
+        one_of("covariance", name, FAMILIES): {} for name in names or [given]
+    }
+    # One seed for all, so that a score does not depend on which other candidates there are.
+    model = clone(model).set_params(random_state=int(rng.integers(2**31)))
+    best, chosen = -np.inf, None
+    for k, family in product(ks, table):
+        fit = clone(model).set_params(n_components=k, covariance=family).fit(X)
+        table[family][k] = score = -np.inf if fit.collapsed_ else -fit.bic(X) / 2
+        if score > best + _TIE:
+            best, chosen = score, fit
+    if chosen is None:
+        raise ValueError(
+            "every mixture collapsed onto a few points or repeated values: try fewer clusters, "
+            "or a family with fewer parameters, such as covariance='EII'"
+        )
+    scores = {k: max(row[k] for row in table.values()) for k in ks}
+    errors = dict.fromkeys(ks, 0.0)
+    return Selection(chosen.n_components, "bic", scores, errors, chosen.covariance, table, chosen)
+
+
+def _by_x_means(X: np.ndarray, ks: list[int], rng: np.random.Generator) -> Selection:
+    if not np.ptp(X, axis=0).any():
+        raise ValueError("x-means needs at least 2 distinct points, and X has 1")
+    scores, chosen = dict.fromkeys(ks, -np.inf), None
+    for score, fit in x_means(X, ks[-1], rng):
+        if fit.n_clusters in scores:
+            chosen = fit if score > max(scores.values()) else chosen
+            scores[fit.n_clusters] = max(score, scores[fit.n_clusters])
+    assert chosen is not None
+    return Selection(chosen.n_clusters, "x-means", scores, dict.fromkeys(ks, 0.0), model=chosen)
 
 
 _METHODS = {"gap": _gap, "stability": _stability, "bic": _bic}

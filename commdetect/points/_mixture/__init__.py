@@ -1,0 +1,1 @@
+"""Gaussian mixtures: the covariance families, EM and its starts, and the estimator."""
