@@ -72,7 +72,7 @@ def test_uneven_degrees_lower_the_threshold(generator, model):
 
 @pytest.mark.parametrize("k", [2, 4])
 def test_edges_and_features_share_the_snr(k):
-    n, width, snr, share = 3000, 600, 3, 0.7
+    n, width, snr, share = 10_000, 400, 3, 0.7
     graph, truth, features = contextual_sbm(
         n, k, degree=10, snr=snr, feature_share=share, n_features=width
     )
