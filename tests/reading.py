@@ -17,3 +17,15 @@ def pairs_of(graph):
     matrix, nodes = graph.adjacency.tocoo(), graph.nodes
     entries = zip(matrix.row, matrix.col, matrix.data.tolist(), strict=True)
     return {tuple(sorted((nodes[u], nodes[v]), key=str)): w for u, v, w in entries}
+
+
+def entries_of(graph):
+    """A graph as {(u, v): weight}: its arcs, or each edge from its earlier node to its later."""
+    matrix, nodes = graph.adjacency.tocoo(), graph.nodes
+    entries = zip(matrix.row, matrix.col, matrix.data.tolist(), strict=True)
+    return {(nodes[u], nodes[v]): w for u, v, w in entries if graph.directed or u <= v}
+
+
+def modes_of(graph):
+    """The rows and the columns."""
+    return list(graph.nodes[: graph._stored.rows]), list(graph.nodes[graph._stored.rows :])

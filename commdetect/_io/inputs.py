@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from .._graph.convert.assemble import Stored
 from .._graph.convert.build import build, of_kind, rebuilt
 from .._graph.convert.edges import Edges, Matrix
 from .._graph.convert.request import Request, warn
+from .._graph.convert.weights import with_signs
 from .contents import Contents, contents_of
 
 # Advice may name an option that `detect` or `Graph` lacks, and must then say who has it.
@@ -73,8 +74,11 @@ def _contents(graph: Any, request: Request) -> Contents:
     for library, convert in (("networkx", objects.from_networkx), ("igraph", objects.from_igraph)):
         if _is(graph, library, "Graph"):
             request.refuse(_ENDS, f"a graph of {library}")
-            return contents_of(build(convert(graph, request), request, listed=False), request)
-    return contents_of(build(_parsed(graph, request), request), request)
+            parsed = with_signs(partial(convert, graph), request)
+            return contents_of(build(parsed, request, listed=False), request)
+    if request.signed and isinstance(graph, Iterator):
+        graph = list(graph)  # it may be parsed twice
+    return contents_of(build(with_signs(partial(_parsed, graph), request), request), request)
 
 
 def _from_graph(contents: Contents, request: Request) -> Contents:
@@ -119,7 +123,8 @@ def _parsed(graph: Any, request: Request) -> Edges | Matrix:
     if hasattr(graph, "__array__") and getattr(graph, "ndim", 0) == 2:  # such as a tensor
         return from_array(np.asarray(graph), request)
     if type(graph).__module__.startswith("networkx") and "Edge" in type(graph).__name__:
-        return containers.from_iterable(objects.without_keys(graph), request)
+        edges = containers.from_iterable(objects.without_keys(graph), request)
+        return objects.as_in_view(edges, graph) if isinstance(edges, Edges) else edges
     if _is(graph, "pandas", "Series") and any(_are_neighbours(row) for row in graph):
         objects.distinct_names(graph.index.tolist(), "the labels of the index")
         graph = graph.to_dict()

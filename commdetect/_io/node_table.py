@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._graph.attributes import Attributes, by_attribute
-from .._graph.convert.assemble import Stored
+from .._graph.convert.assemble import Stored, assemble, edges_of
 from .._graph.convert.objects import distinct_names
 from .._graph.convert.request import Request, shown, warn
+from .._graph.convert.two_mode import COLUMN, ROW, own_ids
 from .._graph.convert.weights import folded
 from .contents import Contents
 from .faults import fault, faults_named
@@ -30,28 +31,53 @@ class _Table(NamedTuple):
     is_text: bool  # the cells of a file have no type yet
 
 
+class _Side(NamedTuple):
+    """The nodes that a table may be about: all of them, or one mode of a two-mode graph."""
+
+    noun: str
+    start: int  # the position of the first
+    nodes: Sequence[Hashable]  # as such a table would name them
+    ids: Sequence[str]
+
+
+class _Match(NamedTuple):
+    side: _Side
+    key: Hashable | None  # the column that names the nodes; None if the rows are in node order
+    places: np.ndarray  # of each row's node in the side; -1 for a new one
+    warning: str | None = None
+
+    @property
+    def fit(self) -> float:
+        """The share of the table's and the side's nodes that both have."""
+        shared = len(np.unique(self.places[self.places >= 0]))
+        return shared / max(len(self.places) + len(self.side.nodes) - shared, 1)
+
+
 def joined(contents: Contents, table: Any) -> Contents:
     """The columns become attributes. A node that only the table lists is added, without edges."""
     is_file = isinstance(table, str | os.PathLike) or hasattr(table, "read")
-    title = name_of(table) if is_file else "node_table"
+    title, sides = name_of(table) if is_file else "node_table", _sides(contents)
     with faults_named(title):
-        columns, is_text = _from_file(table, contents) if is_file else _from_frame(table)
-        key, places = _key_column(columns, contents, title)
+        columns, is_text = _from_file(table, sides) if is_file else _from_frame(table)
+        side, key, places, warning = _best_match(columns, sides)
         cells = [] if key is None else columns[key]
-        added = _added_nodes(cells, places, contents.stored.nodes, is_text)
+        added = _added_nodes(cells, places, side.nodes, is_text)
+        graph, end = _with_isolated(contents.stored, added, side), side.start + len(side.nodes)
+    if warning:
+        warn(f"{title}: {warning}")
     if added and folded(added[-1]) in ("total", "totals", "sum", "grandtotal"):
         warn(f"{title}: {shown(added[-1])} was added as a node: delete its row if it holds sums")
-    n, old = len(contents.stored.nodes), contents.attributes
-    rows = np.full(n + len(added), -1)
-    rows[places] = np.arange(len(places))
-    if (unlisted := np.flatnonzero(rows < 0)).size:
+    old, rows = contents.attributes, np.full(len(graph.nodes), -1)
+    rows[side.start + places] = np.arange(len(places))
+    if (unlisted := np.flatnonzero(rows[side.start : end] < 0)).size:
         warn(
-            f"{title}: {len(unlisted):,} of {n:,} nodes have no row, the first being "
-            f"{shown(contents.stored.nodes[unlisted[0]])}; their attributes are None"
+            f"{title}: {len(unlisted):,} of {len(side.nodes):,} {side.noun}s have no row, the "
+            f"first being {shown(side.nodes[unlisted[0]])}; their attributes are None"
         )
 
     def load() -> dict[Hashable, list[Any]]:
-        merged = {name: [*values, *[None] * len(added)] for name, values in old.items()}
+        gaps = [None] * len(added)
+        merged = {name: [*values[:end], *gaps, *values[end:]] for name, values in old.items()}
         for name, values in columns.items():
             if name != key and str(name):
                 given = typed_values(values) if is_text else values
@@ -62,8 +88,37 @@ def joined(contents: Contents, table: Any) -> Contents:
                 ]
         return merged
 
-    ids = contents.ids and [*contents.ids, *map(str, added)]
-    return Contents(_with_isolated(contents.stored, added), Attributes(load), contents.name, ids)
+    ids = contents.ids and [*contents.ids[:end], *map(str, added), *contents.ids[end:]]
+    return Contents(graph, Attributes(load), contents.name, ids)
+
+
+def _sides(contents: Contents) -> list[_Side]:
+    graph, ids = contents.stored, contents.ids
+    sides = [_Side("node", 0, graph.nodes, ids)]
+    if graph.kind == "two_mode":
+        rows, columns = own_ids(graph.nodes, graph.rows)
+        sides += [_Side(ROW, 0, rows, ids[: len(rows)])]
+        sides += [_Side(COLUMN, len(rows), columns, ids[len(rows) :])]
+    return sides
+
+
+def _best_match(columns: dict[Hashable, list[Any]], sides: list[_Side]) -> _Match:
+    """Rows and columns may have the same ids, so a table is about the side that it fits best."""
+    matches = sorted((_match(columns, side) for side in sides), key=lambda match: -match.fit)
+    best = matches[0]
+    if not best.fit and len(sides[0].nodes):
+        raise ValueError(
+            f"no column names a node of the graph, which has e.g. {shown(sides[0].nodes[0])}. Put "
+            "the nodes in the first column, or in one called 'id'."
+        )
+    modes = [match for match in matches if match.side is not sides[0] and match.fit]
+    if best.side is not sides[0] and len(modes) == 2 and (best.fit < 1 or modes[1].fit == 1):
+        doubt = (
+            f"its ids were taken for {best.side.noun}s, but {modes[1].side.noun}s have them too. "
+            f"To be sure, write them as the graph has them, such as {shown(sides[0].nodes[-1])}"
+        )
+        return best._replace(warning=doubt)
+    return best
 
 
 def _from_frame(table: Any) -> _Table:
@@ -86,14 +141,14 @@ def _from_frame(table: Any) -> _Table:
     return _Table(first | dict(zip(frame.labels, cells, strict=True)), is_text=False)
 
 
-def _from_file(file: Any, contents: Contents) -> _Table:
+def _from_file(file: Any, sides: list[_Side]) -> _Table:
     request = Request()
     table = open_table(table_text(*unpacked(file, request), request), request)
     sample = [row for row in table.sample if not row.marked or row is table.sample[0]]
     width = usual_length(sample[len(sample) // 2 :])
     # Rows above the header are a title. They have one cell, or no name for the nodes.
     wide = [row for row in sample[:MOST_TITLE_ROWS] if sum(map(bool, row.cells)) > 1] or sample
-    finder = _Finder(contents)
+    finder = _Finder([node for side in sides for node in side.nodes])
     above = takewhile(lambda row: all(finder.place(cell) is None for cell in row.cells[:2]), wide)
     header = next((row for row in above if set(map(folded, row.cells)) & set(KEY_NAMES)), wide[0])
     data = [row for row in table.sample if row.line > header.line]
@@ -116,8 +171,7 @@ def _from_file(file: Any, contents: Contents) -> _Table:
 class _Finder:
     """The position of the node that a cell names: as the same object, or by its text."""
 
-    def __init__(self, contents: Contents) -> None:
-        nodes = contents.stored.nodes
+    def __init__(self, nodes: Sequence[Hashable]) -> None:
         self._exact = {node: at for at, node in enumerate(nodes)}
         self._by_text = {tidied(as_text(node)): at for at, node in enumerate(nodes)}
 
@@ -128,12 +182,10 @@ class _Finder:
         return None if text is None else self._by_text[text]
 
 
-def _key_column(
-    columns: dict[Hashable, list[Any]], contents: Contents, title: str
-) -> tuple[Hashable | None, np.ndarray]:
-    """The column that names the most nodes, and the node of each row; -1 for a new one."""
-    nodes, finder = contents.stored.nodes, _Finder(contents)
-    by_id = {name: at for at, name in enumerate(contents.ids)}
+def _match(columns: dict[Hashable, list[Any]], side: _Side) -> _Match:
+    """By the column that names the most nodes."""
+    nodes, finder = side.nodes, _Finder(side.nodes)
+    by_id = {name: at for at, name in enumerate(side.ids)}
     names = list(columns)
     first = [name for name in names if not is_numbering(str(name))][:1]
     keyed = [name for key in (*KEY_NAMES, "label") for name in names if folded(name) == key]
@@ -156,18 +208,14 @@ def _key_column(
     # The nodes of a matrix have no names, so a table of the same length is in their order.
     counted = nodes == range(len(nodes)) or (not is_named and _only_count(nodes))
     if matched < len(nodes) == len(found) and counted:
+        warning = None
         if matched and (is_named or len(set(map(as_text, columns[key]))) == len(found)):
-            warn(
-                f"{title}: column {shown(key)} does not hold all the nodes, so the rows were "
-                "taken in node order, from the lowest"
+            warning = (
+                f"column {shown(key)} does not hold all the nodes, so the rows were taken in node "
+                "order, from the lowest"
             )
-        return None, np.argsort(np.array(nodes))
-    if not matched and len(nodes):
-        raise ValueError(
-            f"no column names a node of the graph, which has e.g. {shown(nodes[0])}. Put the "
-            "nodes in the first column, or in one called 'id'."
-        )
-    return key, np.array([-1 if at is None else at for at in found], np.int64)
+        return _Match(side, None, np.argsort(np.array(nodes)), warning)
+    return _Match(side, key, np.array([-1 if at is None else at for at in found], np.int64))
 
 
 def _only_count(nodes: Sequence[Hashable]) -> bool:
@@ -194,11 +242,28 @@ def _added_nodes(
     return added
 
 
-def _with_isolated(graph: Stored, added: Sequence[Hashable]) -> Stored:
+def _with_isolated(graph: Stored, added: Sequence[Hashable], side: _Side) -> Stored:
+    """The new nodes follow those of their side."""
     if not added:
         return graph
-    adjacency, loops = graph.adjacency, graph.loops
-    indptr = np.pad(adjacency.indptr, (0, len(added)), mode="edge")
-    loops = np.pad(loops, (0, len(added))) if loops.size else loops
-    adjacency = adjacency._replace(indptr=indptr)
+    if graph.kind == "two_mode":
+        return _with_isolated_in_mode(graph, added, side)
+    indptr = np.pad(graph.adjacency.indptr, (0, len(added)), mode="edge")
+    loops = np.pad(graph.loops, (0, len(added))) if graph.loops.size else graph.loops
+    adjacency = graph.adjacency._replace(indptr=indptr)
     return replace(graph, nodes=(*graph.nodes, *added), adjacency=adjacency, loops=loops)
+
+
+def _with_isolated_in_mode(graph: Stored, added: Sequence[Hashable], side: _Side) -> Stored:
+    if side.noun not in (ROW, COLUMN):
+        raise ValueError(
+            f"{shown(added[0])} has no edges, so it may be a row or a column: delete it, or give "
+            "a table of one mode alone"
+        )
+    if side.nodes[0] != graph.nodes[side.start]:
+        added = [f"{side.noun} {name}" for name in added]
+    end, edges = side.start + len(side.nodes), edges_of(graph)
+    nodes = distinct_names((*graph.nodes[:end], *added, *graph.nodes[end:]), "rows and columns")
+    new_rows = len(added) * (side.noun == ROW)
+    moved = assemble(edges._replace(nodes=nodes, targets=edges.targets + new_rows))
+    return replace(moved, kind=graph.kind, rows=graph.rows + new_rows)

@@ -5,24 +5,25 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._graph.convert.edges import broken_rule, lowest_weight
+from .._graph.convert.edges import broken_rule, lowest_weight, spelled_signs
 from .._graph.convert.request import shown
 from .faults import fault
 
+_MINUS = "\N{MINUS SIGN}"  # as in typeset tables, and in Nordic spreadsheets
 _SPACES = " \u00a0\u202f'"
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+)"
     return re.compile(
-        rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+        rf"[+{_MINUS}-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
     )
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _TO_PYTHON = {
-    ".": str.maketrans("", "", "," + _SPACES),
-    ",": str.maketrans(",", ".", "." + _SPACES),
+    ".": str.maketrans(_MINUS, "-", "," + _SPACES),
+    ",": str.maketrans("," + _MINUS, ".-", "." + _SPACES),
 }
 _MISSING = frozenset(("", "na", "n/a", "nan", "none", "null", "inf", "-inf", "infinity", "?", "-"))
 
@@ -69,6 +70,8 @@ def to_weights(
     advice: str = "Correct it, or pass weight=None to ignore the weights.",
 ) -> np.ndarray:
     """The cells as weights. `where(position)` gives the line of a cell, and what to call it."""
+    if signed and (signs := spelled_signs(cells)) is not None:
+        return signs
     mark = decimal or decimal_mark(cells, delimiter)
     if mark is None:
         position = next(at for at, cell in enumerate(cells) if "," in cell and is_number(cell))

@@ -10,6 +10,8 @@ from .assemble import ensure_indexable
 from .edges import Edges, Matrix
 from .request import Request
 
+_FEWEST_IDS = 10  # a column with fewer different numbers holds counts or ratings
+
 
 def from_array(array: Any, request: Request) -> Edges | Matrix:
     request.refuse_named_weight()
@@ -18,11 +20,19 @@ def from_array(array: Any, request: Request) -> Edges | Matrix:
     is_text = dense and array.dtype.kind in "US"
     if len(shape) == 2 and shape[0] == shape[1] and not (is_text and shape[0] == 2):
         return unlabelled(array, request)
-    if dense and len(shape) == 2 and 2 in shape and not np.ma.is_masked(array):
+    two_mode = request.two_mode and len(shape) == 2 and not is_text
+    # A small array is a two-mode matrix, unless it is the usual (m, 2) integers.
+    small = two_mode and max(shape) < _FEWEST_IDS and (shape[1] != 2 or array.dtype.kind == "f")
+    if dense and len(shape) == 2 and 2 in shape and not (small or np.ma.is_masked(array)):
         pairs = np.asarray(array if shape[1] == 2 else array.T)
         if edges := _from_pairs(pairs):
             return edges
-    if len(shape) == 2 and request.two_mode and not is_text:
+    if two_mode:
+        if dense and shape[1] == 3 and shape[0] >= _FEWEST_IDS and not is_incidence(array):
+            request.warnings.append(
+                "the array was read as a matrix with three columns: pass array.tolist() if its "
+                "rows are (row, column, weight)"
+            )
         return unlabelled(array, request)
     raise ValueError(
         f"an adjacency matrix must be square, and this has shape {shape}. {_other_readings(array)}"
@@ -89,6 +99,21 @@ def numbered(integers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     present = np.zeros(int(integers.max()) + 1, dtype=bool)
     present[integers] = True
     return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[integers]
+
+
+def is_incidence(values: np.ndarray) -> bool:
+    """Whether rows of two to four numbers are a two-mode matrix, and not edges.
+
+    Ids are whole numbers, and more than 0 and 1. Counts take few values, and 0 in every column.
+    """
+    if values.dtype.kind not in "biuf":
+        return False
+    values = np.nan_to_num(np.asarray(values, dtype=np.float64))
+    ends = values[:, :2]
+    if (ends % 1).any() or np.isin(values, (0, 1)).all():
+        return True
+    counts = values.shape[1] > 2 and (values == 0).any(axis=0).all()
+    return bool(counts and len(np.unique(ends)) <= _FEWEST_IDS)
 
 
 def small_square_is_matrix(values: np.ndarray) -> bool | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .assemble import Stored, assemble, edges_of
 from .edges import Edges, Matrix
-from .plausibility import check_graph, check_table
+from .plausibility import check_graph, check_kind, check_table
 from .request import Request
 
 
@@ -16,6 +16,7 @@ def build(parsed: Edges | Matrix, request: Request, *, listed: bool = True) -> S
     if listed:
         check_table(graph, parsed, request)
     check_graph(graph, request)
+    check_kind(graph, parsed, request)
     return graph
 
 
@@ -31,7 +32,7 @@ def of_kind(parsed: Edges | Matrix, request: Request) -> Stored:
         edges, rows = rows_first(parsed, request)
         graph = replace(assemble(edges, request.binary), rows=rows)
     elif request.directed:
-        graph = assemble(_as_arcs(parsed), request.binary, directed=True)
+        graph = assemble(_as_arcs(parsed, request), request.binary, directed=True)
     else:
         had_arcs = parsed.directed is not None and bool(np.any(parsed.directed))
         graph = replace(assemble(parsed, request.binary), dropped_direction=had_arcs)
@@ -43,10 +44,11 @@ def of_kind(parsed: Edges | Matrix, request: Request) -> Stored:
     return replace(graph, kind=request.kind)
 
 
-def _as_arcs(edges: Edges) -> Edges:
+def _as_arcs(edges: Edges, request: Request) -> Edges:
     """An edge that the input calls undirected is an arc each way, as in networkx and igraph."""
     if edges.directed is None or np.all(edges.directed):
         return edges
+    request.choices.append("an arc each way for an undirected edge")
     mutual = np.logical_not(edges.directed) & (edges.sources != edges.targets)
     weights = edges.weights
     return Edges(

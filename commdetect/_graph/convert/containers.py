@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import small_square_is_matrix, unlabelled
+from .arrays import is_incidence, small_square_is_matrix, unlabelled
 from .edges import DEFAULT_WEIGHT, Edges, Matrix, weighed
-from .matrices import from_rows
+from .matrices import from_lists
 from .request import Request, shown
 from .weights import SAMPLED, WEIGHT_NAMES, folded, weighed_by_attribute
 
@@ -18,10 +18,14 @@ from .weights import SAMPLED, WEIGHT_NAMES, folded, weighed_by_attribute
 def from_iterable(items: Iterable[Any], request: Request) -> Edges | Matrix:
     if isinstance(items, ItemsView) and _are_weighted_pairs(items):
         return from_mapping(dict(items), request)
-    if isinstance(items, list | tuple) and (matrix := _nested_matrix(items, request)):
-        return matrix
-    if isinstance(items, list | tuple) and _are_two_columns(items):
-        items = zip(*map(_as_list, items), strict=True)
+    if isinstance(items, list | tuple):
+        if request.two_mode and _is_two_mode_matrix(items):
+            request.refuse_named_weight()
+            return unlabelled(np.array(items), request)
+        if matrix := _nested_matrix(items, request):
+            return matrix
+        if _are_two_columns(items):
+            items = zip(*map(_as_list, items), strict=True)
     edges = _from_edges(_without_row_numbers(items), request)
     _refuse_weighted_pairs(edges)
     return _in_name_order(edges) if isinstance(items, Set) else edges
@@ -137,7 +141,24 @@ def _in_name_order(edges: Edges) -> Edges:
     order = sorted(range(len(edges.nodes)), key=lambda place: repr(edges.nodes[place]))
     rank = np.argsort(order)
     nodes = [edges.nodes[place] for place in order]
-    return Edges(nodes, rank[edges.sources], rank[edges.targets], edges.weights)
+    sources, targets = rank[edges.sources], rank[edges.targets]
+    order_of_edges = np.lexsort((targets, sources))
+    weights = None if edges.weights is None else edges.weights[order_of_edges]
+    return Edges(nodes, sources[order_of_edges], targets[order_of_edges], weights)
+
+
+def _is_two_mode_matrix(rows: Sequence[Any]) -> bool:
+    """Rows of numbers that are too long for edges, or that hold no ids."""
+    width = len(rows[0]) if rows and _is_row(rows[0]) else 0
+    if width < 2 or (width <= 3 and isinstance(rows[0], tuple)):  # the usual way to write an edge
+        return False
+    if not all(_is_row(row) and len(row) == width for row in rows):
+        return False
+    if not all(isinstance(cell, Real | np.bool_) for row in rows[:SAMPLED] for cell in row):
+        return False
+    if _are_two_columns(rows):
+        return is_incidence(np.array(rows).T)
+    return width > 3 or is_incidence(np.array(rows))
 
 
 def _nested_matrix(rows: Sequence[Any], request: Request) -> Matrix | None:
@@ -189,7 +210,7 @@ def from_mapping(mapping: Mapping[Any, Any], request: Request) -> Edges | Matrix
         edges = _without_zeros(edges, values, request)
     else:
         edges = with_values(edges, values, request)
-    return from_rows(edges, request)
+    return from_lists(edges, np.arange(len(mapping)), request)
 
 
 def _refuse_lists_of_edges(mapping: Mapping[Any, Any]) -> None:

@@ -3,7 +3,7 @@
 Both still have their direction and signs. `build` keeps what the kind of graph asks for.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -14,6 +14,10 @@ DEFAULT_WEIGHT = "weight"
 WEIGHT_RULE = "a weight must be a finite number, not negative"
 SIGNED_RULE = "a weight must be a finite number"
 ASK_SIGNED = "If negative weights mean opposition, pass signed=True."
+_SIGNS = {
+    **dict.fromkeys(("+", "pos", "positive"), 1.0),
+    **dict.fromkeys(("-", "\N{MINUS SIGN}", "neg", "negative"), -1.0),
+}
 
 
 class Edges(NamedTuple):
@@ -51,6 +55,16 @@ def as_number(value: Any) -> float:
         return np.nan
 
 
+def spelled_signs(values: Iterable[Any]) -> np.ndarray | None:
+    """1 and −1, if every value is a word such as "+" or "negative". Among numbers, "-" is a gap."""
+    signs = []
+    for value in values:
+        if not isinstance(value, str) or (sign := _SIGNS.get(value.strip().lower())) is None:
+            return None
+        signs.append(sign)
+    return np.array(signs)
+
+
 def checked_weights(
     values: Any,
     attribute: Hashable,
@@ -64,7 +78,8 @@ def checked_weights(
     except ValueError:  # lists among the values
         weights = np.empty(0, dtype=object)
     if weights.dtype.kind not in "biuf" or weights.ndim != 1:
-        weights = np.array([as_number(value) for value in values])
+        signs = spelled_signs(values) if signed else None
+        weights = np.array([as_number(value) for value in values]) if signs is None else signs
     weights = weights.astype(np.float64, copy=False)
     lowest = lowest_weight(signed)
     if weights.size and not (weights.min() >= lowest and weights.max() < np.inf):

@@ -13,6 +13,7 @@ from ..adjacency import NO_WEIGHTS, Adjacency
 from .assemble import Stored, assemble, edges_of, stored
 from .edges import DEFAULT_WEIGHT, Edges, Matrix, as_number, checked_weights
 from .request import Request
+from .two_mode import by_ends
 
 # Mirror entries that differ by this share of the largest entry differ by rounding alone: it is
 # what a sum of some thousand terms loses in single precision.
@@ -20,18 +21,25 @@ _ROUNDING = 1e-5
 _RUINED = 1e-3  # the same, as a share of the two entries themselves
 
 
-def from_rows(edges: Edges, request: Request) -> Edges | Matrix:
-    """Adjacency lists are the rows of a matrix: an edge that both its ends list is one edge."""
+def as_matrix(edges: Edges, directed: bool | None = None) -> Matrix:
+    """Edges that spell out the entries of a square matrix."""
     values = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
     shape = (len(edges.nodes),) * 2
     entries = sparse.coo_array((values, (edges.sources, edges.targets)), shape)
-    matrix = Matrix(entries, edges.nodes, edges.directed is True or None)
-    if request.two_mode and edges.declared:
-        once = edges_of(from_matrix(matrix, Request(request.weight)))
-        return once._replace(is_column=edges.is_column)
-    if request.directed and edges.directed is False:
-        return edges_of(from_matrix(matrix, Request(request.weight)))
-    return edges if request.two_mode else matrix
+    return Matrix(entries, edges.nodes, directed)
+
+
+def from_lists(edges: Edges, heads: np.ndarray, request: Request) -> Edges | Matrix:
+    """Adjacency lists are the rows of a matrix: an edge that both its ends list is one edge.
+
+    One that only one end lists is no sign of direction. `heads` are the nodes that have a list.
+    """
+    return by_ends(edges, request, heads) if request.two_mode else as_matrix(edges, directed=False)
+
+
+def among_declared(matrix: Matrix, request: Request) -> Edges | Matrix:
+    """A square matrix over nodes that the input lists, so that row i and column i are one node."""
+    return edges_of(from_matrix(matrix, Request(request.weight))) if request.two_mode else matrix
 
 
 def from_matrix(matrix: Matrix, request: Request) -> Stored:

@@ -56,6 +56,11 @@ def without_keys(view: Any) -> Iterable[Any]:
     return iter(view)
 
 
+def as_in_view(edges: Edges, view: Any) -> Edges:
+    """The views of a directed graph are called OutEdgeView, InEdgeView and the like."""
+    return edges._replace(directed=type(view).__name__.startswith(("Out", "In")), declared=True)
+
+
 def distinct_names(names: Sequence[Hashable], what: str) -> Sequence[Hashable]:
     if len(set(names)) < len(names):
         repeated = Counter(names).most_common(1)[0][0]
@@ -77,7 +82,7 @@ def from_igraph(graph: Any, request: Request) -> Edges:
     if request.binary or not graph.ecount():
         return edges
     name = request.weight
-    if name not in graph.es.attributes():
+    if request.signed or name not in graph.es.attributes():
         known = graph.es.attributes()
         name = object_attribute(known, lambda key: has_numbers(graph.es[key]), request)
     if name is None:

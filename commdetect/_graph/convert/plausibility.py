@@ -9,6 +9,7 @@ from scipy import sparse
 from .assemble import Stored
 from .edges import Edges, Matrix
 from .request import Request, shown
+from .two_mode import copies_reached
 
 ARROWS = ("->", "<-", "<->", "--", "-->", "<--", "=>", "→", "←", "↔")
 # Fewer rows than this are an example typed by hand, which may be as odd as it likes.
@@ -17,6 +18,8 @@ _MANY_ROWS = 10
 _FEWEST_DISTANCES = 8
 # Nodes whose triangles are all tested, in about a millisecond.
 _MOST_DISTANCES = 64
+# Edges up to which a search for odd cycles takes no time worth noticing.
+_MOST_COLOURED = 10**6
 _ASK_ENDS = "The ends of the edges may be in other columns: name them with source= and target="
 
 
@@ -50,8 +53,8 @@ def _degenerate(graph: Stored, edges: Edges, request: Request) -> str | None:
     n, rows, ends = len(graph.nodes), len(edges.sources), len(graph.adjacency.indices)
     if not ends and (edges.sources != edges.targets).any():
         return (
-            f"{rows:,} rows gave no edges, because every weight is 0: choose other weights with "
-            "weight=, or pass weight=None"
+            f"{rows:,} rows gave no edges, because every pair's weight is 0: choose other weights "
+            "with weight=, or pass weight=None"
         )
     if not ends:
         return f"{rows:,} rows gave no edges, because each joins a node to itself. {_ASK_ENDS}"
@@ -117,6 +120,38 @@ def check_graph(graph: Stored, request: Request) -> None:
             "a larger weight means a closer tie, but these weights look like distances. If they "
             "are, turn a matrix d of them into similarities, such as numpy.exp(-(d / d.mean())**2)"
         )
+
+
+def check_kind(graph: Stored, parsed: Edges | Matrix, request: Request) -> None:
+    """Signs that the input is not of the kind that was asked for."""
+    if request.signed and isinstance(parsed, Edges):
+        if parsed.weights is None and len(parsed.sources) >= _MANY_ROWS:
+            request.warnings.append(
+                "the edges have no signs, so all count as positive: name the column or attribute "
+                "that has them with weight="
+            )
+    elif request.two_mode and _is_one_mode(graph, parsed):
+        request.warnings.append(
+            "each node became both a row and a column, although this looks like the edges of one "
+            "graph. For two modes, give the rows against the columns alone, with each row as the "
+            "source of its edges"
+        )
+
+
+def _is_one_mode(graph: Stored, parsed: Edges | Matrix) -> bool:
+    """A symmetric matrix with a zero diagonal; or two modes whose names stand at either end."""
+    if len(graph.adjacency.indices) < 2 * _MANY_ROWS:
+        return False
+    if isinstance(parsed, Matrix):
+        if 2 * graph.rows != len(graph.nodes) or graph.adjacency.indices.size > 2 * _MOST_COLOURED:
+            return False
+        block = graph.adjacency.to_scipy()[: graph.rows, graph.rows :]
+        return not (block.diagonal().any() or (block != block.T).nnz)
+    # Numbers are on both sides because each side counts its own. Names have no such reason.
+    doubled = len(graph.nodes) > len(parsed.nodes) and isinstance(parsed.nodes[0], str)
+    if not (doubled and len(parsed.sources) <= _MOST_COLOURED):
+        return False
+    return bool(np.not_equal(*copies_reached(parsed)).all())
 
 
 def _looks_like_distances(graph: Stored) -> bool:

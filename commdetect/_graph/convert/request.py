@@ -32,6 +32,7 @@ class Request:
     signs_only: bool = field(default=False, init=False)  # weight=None, for a signed graph
     choices: list[str] = field(default_factory=list, init=False)  # how the input was read
     warnings: list[str] = field(default_factory=list, init=False)
+    sign_column: Hashable | None = field(default=None, init=False)  # seen beside the weights
     attributes: Loader = field(default=dict, init=False)  # of the nodes
     ids: Sequence[str] = field(default=(), init=False)  # the file's own, if labels name the nodes
 

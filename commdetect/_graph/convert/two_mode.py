@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
+from itertools import chain
+from operator import lt
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy import sparse
 
 from ..attributes import Attributes, Loader, find_attribute
 from .edges import Edges
+from .objects import distinct_names
 from .request import Request, shown
 
 ROW, COLUMN = "row", "column"
@@ -18,13 +21,29 @@ _ROW_MARKS = ("0", "0.0", "false", ROW)
 _COLUMN_MARKS = ("1", "1.0", "true", COLUMN)
 
 
-def mode_names(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> Sequence[Hashable]:
+def mode_names(
+    rows: Sequence[Hashable], columns: Sequence[Hashable], request: Request
+) -> Sequence[Hashable]:
     """Rows, then columns. If any id is in both, all are called "row 1", "column 1" and so on."""
     kinds = {*map(type, rows), *map(type, columns)}
     same = (lambda ids: ids) if len(kinds) == 1 else partial(map, str)  # 1 and "1" print alike
     if set(same(rows)).isdisjoint(same(columns)):
         return (*rows, *columns)
-    return (*(f"{ROW} {name}" for name in rows), *(f"{COLUMN} {name}" for name in columns))
+    request.choices.append(f"ids on both sides, so nodes such as '{ROW} {rows[0]!s:.40}'")
+    load = request.attributes
+    request.attributes = lambda: {"id": chain(rows, columns), **load()}
+    names = (*(f"{ROW} {name}" for name in rows), *(f"{COLUMN} {name}" for name in columns))
+    return names if len(kinds) == 1 else distinct_names(names, "the ids of a mode, as text,")
+
+
+def own_ids(nodes: Sequence[Hashable], rows: int) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
+    """The rows and the columns as their own tables know them: without "row" and "column"."""
+    sides = nodes[:rows], nodes[rows:]
+    bare = [
+        [node[len(start) :] for node in side if isinstance(node, str) and node.startswith(start)]
+        for side, start in zip(sides, (f"{ROW} ", f"{COLUMN} "), strict=True)
+    ]
+    return (bare[0], bare[1]) if len(bare[0]) + len(bare[1]) == len(nodes) else sides
 
 
 def rows_first(edges: Edges, request: Request) -> tuple[Edges, int]:
@@ -35,7 +54,9 @@ def rows_first(edges: Edges, request: Request) -> tuple[Edges, int]:
     """
     is_column = edges.is_column
     if is_column is None and not edges.declared:
-        return _by_ends(edges, request)
+        edges = by_ends(edges, request)
+        assert edges.is_column is not None
+        return edges, int((~edges.is_column).sum())
     if is_column is None:
         is_column = _by_attribute(edges, Attributes(request.attributes))
     if is_column is None:
@@ -69,17 +90,33 @@ def _taken(values: Sequence[Any], positions: np.ndarray) -> list[Any]:
     return list(map(values.__getitem__, positions.tolist()))
 
 
-def _by_ends(edges: Edges, request: Request) -> tuple[Edges, int]:
-    """A node without edges, which only a list of neighbours can name, is a row."""
+def by_ends(edges: Edges, request: Request, heads: np.ndarray | None = None) -> Edges:
+    """Sources, or the `heads` of lists of neighbours, become rows, and targets become columns."""
     n = len(edges.nodes)
-    is_column = _used(edges.targets, n)
-    is_row = _used(edges.sources, n) | ~is_column
-    rows, columns = np.flatnonzero(is_row), np.flatnonzero(is_column)
-    sources = (np.cumsum(is_row, dtype=np.int32) - 1)[edges.sources]
-    targets = (np.cumsum(is_column, dtype=np.int32) + (len(rows) - 1))[edges.targets]
+    ends = edges.sources if heads is None else heads, edges.targets
+    rows, columns = (np.flatnonzero(_used(side, n)) for side in ends)
+    if len(rows) + len(columns) > n and not _are_rising(edges.nodes):
+        # An id's place among the rows must not depend on where it first came as a column.
+        rows, columns = (_in_order_of_appearance(side, n) for side in ends)
+    places = np.empty((2, n), np.int32)
+    places[0, rows], places[1, columns] = np.arange(len(rows)), len(rows) + np.arange(len(columns))
     _reorder(request, np.concatenate([rows, columns]))
-    nodes = mode_names(_taken(edges.nodes, rows), _taken(edges.nodes, columns))
-    return Edges(nodes, sources, targets, edges.weights), len(rows)
+    nodes = mode_names(_taken(edges.nodes, rows), _taken(edges.nodes, columns), request)
+    sources, targets = places[0][edges.sources], places[1][edges.targets]
+    is_column = np.arange(len(nodes)) >= len(rows)
+    return Edges(nodes, sources, targets, edges.weights, is_column=is_column)
+
+
+def _are_rising(nodes: Sequence[Any]) -> bool:
+    if isinstance(nodes, range):
+        return True
+    return set(map(type, nodes)) == {int} and all(map(lt, nodes, nodes[1:]))
+
+
+def _in_order_of_appearance(ends: np.ndarray, n: int) -> np.ndarray:
+    first = np.full(n, len(ends))
+    np.minimum.at(first, ends, np.arange(len(ends)))
+    return np.argsort(first)[: np.count_nonzero(first < len(ends))]
 
 
 def _reorder(request: Request, order: np.ndarray) -> None:
@@ -110,18 +147,26 @@ def _by_attribute(edges: Edges, attributes: Attributes) -> np.ndarray | None:
     return None
 
 
-def _by_colouring(edges: Edges, request: Request) -> np.ndarray:
-    """Sources are rows if no node is both. Else the first node of each component is a row."""
+def copies_reached(edges: Edges) -> np.ndarray:
+    """Take two copies of each node, let every edge change copy, and give each copy's component.
+
+    The copies of a node are in one component if it cannot be parted into two modes.
+    """
     from scipy.sparse.csgraph import connected_components
 
     n, sources, targets = len(edges.nodes), edges.sources, edges.targets
-    is_column = _used(targets, n)
-    if not is_column[sources].any():
-        return is_column
-    # Take two copies of each node, and let every edge change copy. Two modes never mix them.
     ends = np.concatenate([sources, targets]), np.concatenate([targets, sources]) + np.int64(n)
     cover = sparse.coo_array((np.ones(len(ends[0]), dtype=bool), ends), shape=(2 * n, 2 * n))
-    one, other = connected_components(cover, directed=False)[1].reshape(2, n)
+    return np.asarray(connected_components(cover, directed=False)[1]).reshape(2, n)
+
+
+def _by_colouring(edges: Edges, request: Request) -> np.ndarray:
+    """Sources are rows if no node is both. Else the first node of each component is a row."""
+    sources = edges.sources
+    is_column = _used(edges.targets, len(edges.nodes))
+    if not is_column[sources].any():
+        return is_column
+    one, other = copies_reached(edges)
     if (odd := one == other).any():
         raise ValueError(
             f"two_mode=True needs two sets of nodes with no edge inside either, but the component "

@@ -1,15 +1,20 @@
 """Which column or edge attribute holds the weights."""
 
 import re
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-from .edges import DEFAULT_WEIGHT, Edges, as_number, missing_attribute, weighed
+import numpy as np
+
+from .edges import DEFAULT_WEIGHT, Edges, Matrix, as_number, missing_attribute, weighed
 from .request import Request, shown
 
 # In order of preference. STRING writes combined_score; Newman's GML files and D3 write value.
 WEIGHT_NAMES = ("weight", "weights", "edgeweight", "combinedscore", "value", "w")
+# What a signed graph takes as well. The first two may stand beside a column of weights.
+SIGN_NAMES = ("sign", "signs", "polarity", "correlation", "corr", "cor", "rating")
 # Numbers that tell edges apart, or say how to draw them.
 _NO_MEASURE = re.compile(
     r"_.*|id|suid|key|index|size|[xy]|[rgb]|color.*|.*width|arrow.*|font.*"
@@ -24,19 +29,60 @@ def folded(name: object) -> str:
     return re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$|[\W_]", "", str(name)[:200].strip().casefold())
 
 
+def weight_names(request: Request) -> tuple[str, ...]:
+    return WEIGHT_NAMES + SIGN_NAMES * request.signed
+
+
+def needs_no_numbers(name: object, request: Request) -> bool:
+    """Text under "weight" is a fault to report, and under "sign" may be "+" and "-".
+
+    Text under "value" is just something else.
+    """
+    return folded(name) == DEFAULT_WEIGHT or (request.signed and folded(name) in SIGN_NAMES[:2])
+
+
 def weight_attribute(known: Collection[Any], request: Request) -> Any:
     """Which of these columns or edge attributes holds the weights, or None."""
     if request.binary:
         return None
     if request.weight in known:
         return request.weight
-    for wanted in [folded(request.weight)] if request.names_weight else WEIGHT_NAMES:
+    for wanted in [folded(request.weight)] if request.names_weight else weight_names(request):
         for name in known:
             if folded(name) == wanted:
                 return name
     if request.names_weight:
         raise missing_attribute(request.weight, known)
     return None
+
+
+def note_signs(known: Iterable[Any], used: Any, request: Request) -> None:
+    """Tell `with_signs` of a column of signs other than the one `used` for the weights."""
+    if request.signed and used is not None and folded(used) not in SIGN_NAMES[:2]:
+        request.sign_column = next((key for key in known if folded(key) in SIGN_NAMES[:2]), None)
+
+
+def with_signs(parse: Callable[[Request], Edges | Matrix], request: Request) -> Edges | Matrix:
+    """Parse an input, and once more if its signs stand in a column beside the weights."""
+    again = replace(request)  # as it was asked, before a reader has filled anything in
+    parsed = parse(request)
+    if request.sign_column is None:
+        return parsed
+    again.weight = request.sign_column
+    signs = parse(again)
+    request.choices.append(f"signs from {shown(again.weight)}")
+    weights = np.abs(_values(parsed)) * np.sign(_values(signs))
+    if isinstance(parsed, Edges):
+        return parsed._replace(weights=weights)
+    parsed.entries.data = weights
+    return parsed
+
+
+def _values(parsed: Edges | Matrix) -> np.ndarray:
+    """A matrix with attributes was made from lists of neighbours, and keeps their order."""
+    if isinstance(parsed, Matrix):
+        return np.asarray(parsed.entries.data)
+    return np.ones(len(parsed.sources)) if parsed.weights is None else parsed.weights
 
 
 def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> None:
@@ -55,9 +101,9 @@ def choose_attribute(
 ) -> Any:
     """The edge attribute with the weights, or None. The choice is noted in the request."""
     numeric = dict.fromkeys([] if request.binary else filter(is_numeric, known))
-    # Text under "weight" is a fault to report. Text under "value" is just something else.
-    usable = [key for key in known if key in numeric or folded(key) == DEFAULT_WEIGHT]
+    usable = [key for key in known if key in numeric or needs_no_numbers(key, request)]
     name = weight_attribute(known if request.names_weight else usable, request)
+    note_signs(known, name, request)
     others = [f"attribute {shown(key)}" for key in numeric if not _NO_MEASURE.fullmatch(str(key))]
     note_weights(None if name is None else f"attribute {shown(name)}", others, request)
     return name
@@ -71,6 +117,8 @@ def object_attribute(
     Only a name that says "weight" is taken unasked, and only one that a file would take is
     worth a warning.
     """
+    if request.signed:  # the caller has said that the edges carry values
+        return choose_attribute(known, is_numeric, request)
     if request.names_weight:
         return weight_attribute(known, request)
     likely = [key for key in known if folded(key) in WEIGHT_NAMES]
@@ -94,7 +142,7 @@ def weighed_by_attribute(
     if request.binary or not attributes:
         return edges
     name: Hashable | None = request.weight
-    if name not in attributes[0]:  # it nearly always is, which spares a pass over the edges
+    if request.signed or name not in attributes[0]:  # which mostly spares a pass over the edges
         name = object_attribute(
             dict.fromkeys(chain.from_iterable(attributes)),
             lambda key: has_numbers(row.get(key) for row in attributes),

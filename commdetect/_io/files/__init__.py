@@ -8,7 +8,9 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from ..._graph.convert.build import build
+from ..._graph.convert.edges import Edges, Matrix
 from ..._graph.convert.request import Request, warn
+from ..._graph.convert.weights import with_signs
 from ..._runtime.checks import one_of
 from ..contents import Contents, contents_of
 from ..faults import faults_named
@@ -30,9 +32,21 @@ def read_file(file: Any, format: str | None, request: Request) -> tuple[Contents
     if format is not None:
         one_of("format", format, FORMATS)
     with faults_named(name_of(file)):
-        parsed, title = read_content(*unpacked(file, request), format, request)
+        parsed, title = _parsed(file, format, request)
         graph = build(parsed, request)
     return contents_of(graph, request), ", ".join([title, *request.choices])
+
+
+def _parsed(file: Any, format: str | None, request: Request) -> tuple[Edges | Matrix, str]:
+    data, name = unpacked(file, request)
+    titles = []
+
+    def parse(request: Request) -> Edges | Matrix:
+        parsed, title = read_content(data, name, format, request)
+        titles.append(title)
+        return parsed
+
+    return with_signs(parse, request), titles[0]
 
 
 def read_logged(file: Any, format: str | None, request: Request) -> Contents:

@@ -6,7 +6,7 @@ from array import array
 import numpy as np
 
 from ..._graph.convert.edges import Edges, Matrix
-from ..._graph.convert.matrices import from_rows
+from ..._graph.convert.matrices import from_lists
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import folded, note_weights
 from ..faults import fault
@@ -42,7 +42,7 @@ def read_adjacency_list(text: bytes, request: Request) -> Edges | Matrix:
     if colons:
         text = _COLON.sub(rb'"\1"' + delimiter.encode().replace(b"\\", b"\\\\"), text)
     places: dict[str, int] = {}
-    sources, targets = array("i"), array("i")
+    heads, sources, targets = array("i"), array("i"), array("i")
     weighted = None
     for count, row in enumerate(_lists(text, delimiter)):
         node, *others = row.cells
@@ -62,6 +62,7 @@ def read_adjacency_list(text: bytes, request: Request) -> Edges | Matrix:
         if colons:
             others = [cell[1:-1] if re.fullmatch("'.+'", cell) else cell for cell in others]
         source = places.setdefault(node, len(places))
+        heads.append(source)
         for other in filter(None, others):
             sources.append(source)
             targets.append(places.setdefault(other, len(places)))
@@ -76,7 +77,7 @@ def read_adjacency_list(text: bytes, request: Request) -> Edges | Matrix:
     warn_of_slips(nodes, request)
     note_weights(None, [], request)
     ends = positions[np.asarray(sources)], positions[np.asarray(targets)]
-    return from_rows(Edges(nodes, *ends), request)
+    return from_lists(Edges(nodes, *ends), positions[np.asarray(heads)], request)
 
 
 def _lists(text: bytes, delimiter: str) -> list[Row]:

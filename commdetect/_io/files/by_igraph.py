@@ -60,11 +60,11 @@ def read_lgl(text: bytes, request: Request) -> Edges:
     if re.search(rb"(?m)^[ \t]*[^#\s]\S*[ \t]+\S", text):
         text = re.sub(rb"(?m)^([ \t]*[^#\s]\S*)[ \t]*$", rb"\1 1", text)
     text = re.sub(rb"(?m)^[ \t]*\n", b"", text)
-    graph = parse("Read_Lgl", text, names=True, weights="if_present", directed=False)
+    graph = parse("Read_Lgl", text, names=True, weights="if_present", directed=True)
     names = [tidied(name) for name in _values(graph, "name")]
-    return edges_of(
-        graph, typed(names if len(set(names)) == len(names) else graph.vs["name"]), request
-    )
+    nodes = typed(names if len(set(names)) == len(names) else graph.vs["name"])
+    # Like an edge list, LGL says nothing of direction, and declares no nodes.
+    return edges_of(graph, nodes, request)._replace(directed=None, declared=False)
 
 
 def parse(reader: str, text: bytes, **options: Any) -> Any:
@@ -121,8 +121,6 @@ def edges_of(graph: Any, nodes: Sequence[Hashable], request: Request) -> Edges:
 
     edges = igraph_edges(graph, nodes)
     name = choose_attribute(graph.es.attributes() if graph.ecount() else [], is_numeric, request)
-    return (
-        edges
-        if name is None
-        else weighed(edges, list(map(_weight, graph.es[name])), name, request.signed)
-    )
+    if name is None:
+        return edges
+    return weighed(edges, list(map(_weight, graph.es[name])), name, request.signed)

@@ -156,7 +156,8 @@ def _read_table(
     table = open_table(text, request)
     separated = f"separated by {DELIMITER_NAMES.get(table.delimiter, repr(table.delimiter))}"
     if format == "matrix" or (format is None and looks_like_matrix(table.sample, request)):
-        return read_grid(table, request), f"adjacency matrix {separated}"
+        title = "two-mode matrix" if request.two_mode else "adjacency matrix"
+        return read_grid(table, request), f"{title} {separated}"
     # networkx, whose suffix this is, leaves out the weight of an edge that has none.
     ncol = format == "ncol" or (suffix == "edgelist" and omits_weights(table))
     if ncol and format != "ncol":

@@ -45,7 +45,15 @@ def read_gdf(text: bytes, request: Request) -> Edges:
             _add_row(section, _cells(line, section.delimiter, number), number, records)
     if section is None or section.kind != "edge":
         raise fault(line_at(text, len(text) - 1), "no 'edgedef>' follows: the file is cut short")
+    if (default := records.edge_defaults.get("directed")) is not None:
+        records.directed = _is_true(default)
+    said = records.edge_values.get("directed", {})
+    records.directed_edges = {position: _is_true(cell) for position, cell in said.items()}
     return records.edges(request, records.node_key("label"))
+
+
+def _is_true(cell: str) -> bool:
+    return cell.lower() in ("true", "1")
 
 
 def _cells(line: str, delimiter: str, number: int) -> list[str]:

@@ -17,6 +17,10 @@ from .records import Records
 Attributes = dict[str, str]
 NO_ENTITIES = "XML entities and declarations are not expanded"
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);|#)[^\s&;<]+;")
+_DIRECTED: dict[str | None, bool] = {
+    **dict.fromkeys(("directed", "true", "1"), True),
+    **dict.fromkeys(("undirected", "mutual", "false", "0"), False),
+}
 # How GEXF draws a node, under the names that Gephi gives these in GraphML.
 _LOOKS = {
     "position": {"x": "x", "y": "y"},
@@ -85,6 +89,8 @@ class _Document:
             position = records.add_edge(given["source"], given["target"], line)
             if "weight" in given:
                 records.edge_values.setdefault("weight", {})[position] = given["weight"]
+            if (said := given.get("directed", given.get("type"))) in _DIRECTED:
+                records.directed_edges[position] = _DIRECTED[said]
             return position
         if tag == "node" and parent in ("graph", "nodes"):
             position = records.add_node(given["id"], line)
@@ -100,7 +106,9 @@ class _Document:
             self._declare(given, given.get("for", "all") if tag == "key" else str(owner))
         elif tag == "hyperedge":
             raise self._fault("hyperedges are not supported")
-        self.graphs += tag == "graph" and parent == self.root
+        elif tag == "graph" and parent == self.root:
+            self.graphs += 1
+            records.directed = _DIRECTED.get(given.get("edgedefault", given.get("defaultedgetype")))
         return given.get("class", "")
 
     def _declare(self, given: Attributes, scope: str) -> None:

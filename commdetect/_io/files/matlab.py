@@ -51,13 +51,18 @@ def read_mat(data: bytes, request: Request) -> Edges | Matrix:
     parsed = from_saved_array(array, size, request)
     if isinstance(parsed, Edges):
         return parsed
-    n = len(parsed.nodes)
+    n, rows = len(parsed.nodes), array.shape[0]
+    # A vector with a value for each row of a two-mode matrix, or for each column, has gaps.
+    gaps = {n - rows: (rows, 0), rows: (0, n - rows), n: (0, 0)}
     vectors = {
-        key: values
+        key: (values, *gaps[values.size])
         for key, values in variables.items()
-        if not sparse.issparse(values) and values.shape in ((n, 1), (1, n))
+        if not sparse.issparse(values) and 1 in values.shape and values.size and values.size in gaps
     }
-    request.attributes = lambda: {key: values.ravel().tolist() for key, values in vectors.items()}
+    request.attributes = lambda: {
+        key: [*[None] * before, *values.ravel().tolist(), *[None] * after]
+        for key, (values, before, after) in vectors.items()
+    }
     return parsed._replace(nodes=range(1, n + 1))
 
 
@@ -88,7 +93,7 @@ def _is_word(cell: Any) -> bool:
 
 def _chosen(variables: dict[str, Any], request: Request) -> str:
     tables = [name for name, array in variables.items() if min(array.shape) > 1]
-    square = [name for name in tables if len(set(variables[name].shape)) == 1]
+    square = [name for name in tables if request.two_mode or len(set(variables[name].shape)) == 1]
     if request.names_weight:
         if request.weight in tables:
             return str(request.weight)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._graph.convert.edges import Edges, Matrix
-from ..._graph.convert.matrices import from_rows
+from ..._graph.convert.matrices import as_matrix
 from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import note_weights
 from ..faults import fault, line_at
@@ -43,20 +43,30 @@ def read_matrix_market(text: bytes, request: Request) -> Edges | Matrix:
     if len(size.cells) != 2 + (layout == "coordinate") or not all(map(is_count, size.cells)):
         raise fault(size.line, "expected the numbers of rows, columns and entries")
     n, columns, *declared = map(int, size.cells)
-    if n != columns:
+    symmetric = symmetry == "symmetric"
+    if n != columns and (symmetric or not request.two_mode):
         raise fault(
             size.line,
-            f"an adjacency matrix must be square, and this has {n} rows and {columns} columns, "
-            "like a two-mode (incidence) matrix",
+            f"{'a symmetric' if symmetric else 'an adjacency'} matrix must be square, and this has "
+            f"{n} rows and {columns} columns"
+            + (not symmetric)
+            * ". For a two-mode (incidence) matrix, pass two_mode=True.",
         )
-    ensure_plausible(n, len(text))
+    nodes = range(1, n + 1 + columns * request.two_mode)  # columns count on after the rows
+    ensure_plausible(nodes.stop - 1, len(text))
     first = next(lines, Row(size.line, len(text), [], False))
     width = 1 if layout == "array" else 2 if field == "pattern" else 3
     body = Body(text, SPACES, first, width, width)
     if layout == "array":
-        return _from_array(body, n, symmetry == "symmetric", request)
-    edges = _coordinates(body, n, declared[0], request)
-    return edges if symmetry == "symmetric" else from_rows(edges, request)
+        return entries_of(_from_array(body, (n, columns), symmetric, request), nodes, request)
+    edges = _coordinates(body, (n, columns), declared[0], request)
+    if not request.two_mode:
+        return edges._replace(directed=False) if symmetric else as_matrix(edges)
+    values = np.ones(len(edges.sources)) if edges.weights is None else edges.weights
+    entries = sparse.coo_array((values, (edges.sources, edges.targets)), (n, columns))
+    if symmetric:
+        entries = entries + entries.T - sparse.diags_array(entries.diagonal())
+    return Matrix(entries, nodes)
 
 
 def _ensure_count(found: int, declared: int, body: Body) -> None:
@@ -68,15 +78,15 @@ def _ensure_count(found: int, declared: int, body: Body) -> None:
         )
 
 
-def _coordinates(body: Body, n: int, declared: int, request: Request) -> Edges:
+def _coordinates(body: Body, shape: tuple[int, int], declared: int, request: Request) -> Edges:
     columns = read_columns(body, list(range(body.width)), ".", request)
     _ensure_count(columns.ends.shape[1], declared, body)
-    ids = columns.nodes
+    ids, n = columns.nodes, max(shape)
     if ids and not (isinstance(ids[0], int) and ids[0] >= 1 and ids[-1] in range(1, n + 1)):
-        for row in records(body):
-            if not all(is_count(cell) and 1 <= int(cell) <= n for cell in row.cells[:2]):
-                raise fault(row.line, f"{shown(row.cells[:2])} are not indices from 1 to {n}")
+        _refuse_indices(body, shape)
     ends = (np.array(ids, dtype=np.int32) - 1)[columns.ends]
+    if min(shape) < n and (ends.max(axis=1, initial=-1) >= shape).any():
+        _refuse_indices(body, shape)
     if columns.values is None or request.binary:
         note_weights(None, [], request)
         if columns.values is not None:
@@ -84,6 +94,14 @@ def _coordinates(body: Body, n: int, declared: int, request: Request) -> Edges:
         return Edges(range(1, n + 1), ends[0], ends[1])
     weights = weights_of(columns, WeightColumn(2, "the entries"), body, request)
     return Edges(range(1, n + 1), ends[0], ends[1], weights)
+
+
+def _refuse_indices(body: Body, shape: tuple[int, int]) -> None:
+    limits = " and ".join(map(str, dict.fromkeys(shape)))
+    for row in records(body):
+        indices = zip(row.cells, shape, strict=False)
+        if not all(is_count(cell) and 1 <= int(cell) <= size for cell, size in indices):
+            raise fault(row.line, f"{shown(row.cells[:2])} are not indices from 1 to {limits}")
 
 
 def _are_not_zero(values: np.ndarray | Coded) -> np.ndarray:
@@ -94,16 +112,19 @@ def _are_not_zero(values: np.ndarray | Coded) -> np.ndarray:
     return values != 0
 
 
-def _from_array(body: Body, n: int, symmetric: bool, request: Request) -> Matrix:
+def _from_array(
+    body: Body, shape: tuple[int, int], symmetric: bool, request: Request
+) -> sparse.csr_array:
+    n = shape[0]
     cells = [row.cells[0] for row in records(body)]
-    _ensure_count(len(cells), n * (n + 1) // 2 if symmetric else n * n, body)
+    _ensure_count(len(cells), n * (n + 1) // 2 if symmetric else n * shape[1], body)
     if request.binary:
         cells = [cell.removeprefix("-") for cell in cells]
     values = to_weights(cells, lambda at: (record_at(body, at).line, "the entry"), request.signed)
-    dense = np.zeros((n, n))
+    dense = np.zeros(shape)
     if symmetric:
         upper = np.triu_indices(n)
         dense[upper] = dense[upper[::-1]] = values
     else:
-        dense[:] = values.reshape(n, n)
-    return entries_of(sparse.csr_array(dense), range(1, n + 1), request)
+        dense[:] = values.reshape(shape, order="F")  # column by column
+    return sparse.csr_array(dense)

@@ -45,7 +45,8 @@ def read_metis(text: bytes, request: Request) -> Edges:
     _ensure_mutual(matrix, body)
     note_weights("the edge weights" if weighted and not request.binary else None, [], request)
     once = matrix.row <= matrix.col
-    return Edges(range(1, n + 1), matrix.row[once], matrix.col[once], matrix.data[once])
+    ends = matrix.row[once], matrix.col[once]
+    return Edges(range(1, n + 1), *ends, matrix.data[once], directed=False, declared=True)
 
 
 def _adjacency(

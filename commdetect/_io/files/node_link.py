@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._graph.convert import containers
 from ..._graph.convert.edges import Edges, Matrix
-from ..._graph.convert.matrices import from_rows
+from ..._graph.convert.matrices import among_declared, as_matrix, from_lists
 from ..._graph.convert.request import Request, shown
 from ..faults import fault
 from ..limits import MOST_DEPTH, ensure_shallow
@@ -110,8 +110,10 @@ def from_document(document: Mapping[Any, Any], request: Request, size: int = 0) 
     records = Records(size or 2**62)  # what is in memory already needs no limit
     key = _add_nodes(nodes, records)
     _add_edges(edges, records, key, request)
+    if isinstance(said := document.get("directed"), bool):
+        records.directed = said
     parsed = records.edges(request, None)
-    return from_rows(parsed, request) if mutual else parsed
+    return among_declared(as_matrix(parsed), request) if mutual else parsed
 
 
 def _lists(document: Mapping[Any, Any]) -> tuple[list[Any], list[Any], bool]:
@@ -272,7 +274,9 @@ def _from_containers(document: Any, request: Request) -> Edges | Matrix:
     except TypeError:
         raise ValueError(_UNKNOWN) from None
     # The keys of JSON are always text, while the neighbours in a list may be numbers.
-    assert isinstance(listed, Matrix)
+    if isinstance(listed, Edges):  # two modes, which share no node
+        return listed
     nodes, places = settled([_id_text(node) for node in listed.nodes], request)
     entries = listed.entries
-    return from_rows(Edges(nodes, places[entries.row], places[entries.col], entries.data), request)
+    edges = Edges(nodes, places[entries.row], places[entries.col], entries.data)
+    return from_lists(edges, places[: len(document)], request)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._graph.convert.edges import Edges, Matrix
+from ..._graph.convert.matrices import among_declared
 from ..._graph.convert.request import Request, shown
 from ..faults import fault, line_at
 from ..limits import ensure_few_attributes, ensure_plausible
@@ -69,10 +70,33 @@ def read_pajek(text: bytes, request: Request) -> Edges | Matrix:
     ensure_few_attributes(len(objects), n, len(text))
     request.attributes = lambda: _attributes(columns, objects, n, first_mode)
     if not matrices:
-        return edges_of(graph, nodes, request)
-    if graph.ecount():
+        parsed: Edges | Matrix = edges_of(graph, nodes, request)._replace(directed=_are_arcs(lists))
+    elif graph.ecount():
         raise ValueError("this network has both a *Matrix and a list of edges: keep one of them")
-    return entries_of(sum(matrices[1:], matrices[0]), nodes, request)
+    else:
+        parsed = among_declared(entries_of(sum(matrices[1:], matrices[0]), nodes, request), request)
+    if first_mode and isinstance(parsed, Edges):
+        return parsed._replace(is_column=np.arange(n) >= first_mode)
+    return parsed
+
+
+def _are_arcs(lists: list[_Section]) -> bool | np.ndarray:
+    """For all the edges at once; or for each, where a network has both *Arcs and *Edges."""
+    filled = [section for section in lists if section.body.strip()]
+    arcs = [section.kind.startswith("arcs") for section in filled]
+    if len(set(arcs)) < 2:
+        return any(arcs)
+    counts = []
+    for section in filled:
+        lines = [words for line in _bare(section).splitlines() if (words := line.split())]
+        is_list = section.kind.endswith("list")
+        counts.append(sum(len(words) - 1 if is_list else 1 for words in lines))
+    return np.repeat(arcs, counts)
+
+
+def _bare(section: _Section) -> bytes:
+    body = _TIMES.sub(b"", section.body) if b"[" in section.body else section.body
+    return _RELATION.sub(b"", body) if b":" in body else body
 
 
 def _split(text: bytes, request: Request) -> tuple[list[_Section], list[_Section]]:
@@ -110,9 +134,9 @@ def _for_igraph(vertices: _Section, lists: list[_Section], n: int, size: int) ->
     """The bare network, with each line where it was, so that igraph's errors name the right one."""
     pieces, line = [], 1
     for section in (vertices, *lists):
-        heading = b"*Vertices %d" % n if section is vertices else b"*" + section.kind.encode()
-        body = _TIMES.sub(b"", section.body) if b"[" in section.body else section.body
-        body = _RELATION.sub(b"", body) if b":" in body else body
+        # igraph forgets which end of an undirected edge came first, so it is given only arcs.
+        kind = section.kind.replace("edges", "arcs").encode()
+        heading, body = b"*Vertices %d" % n if section is vertices else b"*" + kind, _bare(section)
         pieces += [b"%\n" * (section.line - line), heading, b"\n", body]
         line = section.line + 1 + body.count(b"\n")
     # Some versions of igraph stop reading at an empty line, in silence.

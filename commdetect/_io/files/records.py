@@ -28,6 +28,8 @@ class Records:
         self.lines: list[int | None] = []
         self.edge_values: dict[str, dict[int, str]] = {}
         self.edge_defaults: dict[str, str] = {}
+        self.directed: bool | None = None  # what the file says of its edges, if anything
+        self.directed_edges: dict[int, bool] = {}  # and of single ones
         self._size = size
 
     def add_node(self, name: str, line: int | None) -> int:
@@ -49,6 +51,7 @@ class Records:
 
     def edges(self, request: Request, labels: str | None) -> Edges:
         """The attribute `labels` names the nodes if it tells them all apart; else the ids do."""
+        declared = bool(self.ids)
         ends = self._positions(request)
         ids = list(self.ids)
         nodes: Sequence[Hashable]
@@ -61,7 +64,15 @@ class Records:
         request.attributes = partial(
             _columns, len(ids), self.node_values, self.node_defaults, self.as_given
         )
-        return Edges(nodes, ends[0::2], ends[1::2], self._weights(request))
+        weights = self._weights(request)
+        return Edges(nodes, ends[0::2], ends[1::2], weights, self._directed(), declared)
+
+    def _directed(self) -> bool | np.ndarray | None:
+        if not self.directed_edges:
+            return self.directed
+        directed = np.full(len(self.lines), bool(self.directed))
+        directed[list(self.directed_edges)] = list(self.directed_edges.values())
+        return directed
 
     def _positions(self, request: Request) -> np.ndarray:
         ids, declared = self.ids, len(self.ids)

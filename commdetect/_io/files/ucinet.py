@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._graph.convert.edges import Edges, Matrix
-from ..._graph.convert.matrices import from_rows
+from ..._graph.convert.matrices import as_matrix
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
+from ..._graph.convert.two_mode import mode_names
 from ..._graph.convert.weights import note_weights
 from ..faults import fault, line_at
 from ..limits import ensure_plausible
@@ -30,15 +31,15 @@ _LAYOUTS = {
     **dict.fromkeys(("fullmatrix", "fm", "full"), "full"),
     **dict.fromkeys(("upperhalf", "uh"), "upper"),
     **dict.fromkeys(("lowerhalf", "lh"), "lower"),
-    **dict.fromkeys(("edgelist1", "edgelist", "el1"), "edges"),
-    **dict.fromkeys(("nodelist1", "nodelist", "nl1"), "lists"),
+    **dict.fromkeys(("edgelist1", "edgelist", "el1", "edgelist2", "el2"), "edges"),
+    **dict.fromkeys(("nodelist1", "nodelist", "nl1", "nodelist2", "nl2"), "lists"),
     **dict.fromkeys(("nodelist1b", "nl1b"), "counted lists"),
 }
 Line = tuple[int, list[str]]  # its number and its words
 
 
 class _Header(NamedTuple):
-    n: int
+    sizes: dict[str, int]  # of "row" and "col"
     layout: str
     diagonal: bool
     labels: dict[str, list[str]]  # of each "row", "col" and "matrix"
@@ -50,11 +51,12 @@ def read_dl(text: bytes, request: Request) -> Edges | Matrix:
     start = _DATA.search(text)
     if start is None:
         raise fault(line_at(text, len(text) - 1), "no 'data:' follows: the file is cut short")
-    header = _header(text[: start.start()].decode(), len(text))
+    header = _header(text[: start.start()].decode(), len(text), request)
     lines = enumerate(text[start.end() :].decode().split("\n"), line_at(text, start.end()))
     body = [(number, words) for number, line in lines if (words := _words(line))]
     chosen = _chosen_matrix(header, request)
-    names = _Names(header)
+    rows = _Names(header, "row" if request.two_mode or "row" in header.labels else "col")
+    names = {"row": rows, "col": _Names(header, "col") if request.two_mode else rows}
     is_matrix = header.layout in ("full", "upper", "lower")
     if is_matrix:
         ends, cells = _matrix_entries(body, header, chosen, names)
@@ -70,9 +72,18 @@ def read_dl(text: bytes, request: Request) -> Edges | Matrix:
     )
     note_weights(None if request.binary or (weights == 1).all() else "the values", [], request)
     pairs, linked = np.array(ends, np.int32).reshape(-1, 2), weights != 0
+    edges = Edges(rows.nodes(), pairs[linked, 0], pairs[linked, 1], weights[linked])
+    if request.two_mode:
+        columns = names["col"].nodes()
+        n = len(edges.nodes) + len(columns)
+        counted = isinstance(columns, range) and isinstance(edges.nodes, range)
+        nodes = range(1, n + 1) if counted else mode_names(edges.nodes, columns, request)
+        targets, is_column = edges.targets + len(edges.nodes), np.arange(n) >= len(edges.nodes)
+        return edges._replace(nodes=nodes, targets=targets, is_column=is_column)
+    if header.layout in ("upper", "lower"):
+        return edges._replace(directed=False)
     # Every layout spells out a matrix, so a tie that is given in both directions is one tie.
-    edges = Edges(names.nodes(), pairs[linked, 0], pairs[linked, 1], weights[linked])
-    return from_rows(edges, request)
+    return as_matrix(edges, None if is_matrix else False)
 
 
 def _words(line: str) -> list[str]:
@@ -81,7 +92,7 @@ def _words(line: str) -> list[str]:
     return [tidied(quoted or bare) for quoted, bare in _WORD.findall(line)]
 
 
-def _header(text: str, size: int) -> _Header:
+def _header(text: str, size: int, request: Request) -> _Header:
     labels: dict[str, list[str]] = {}
     embedded: set[str] = set()
     parts = _LABELS.split(text)
@@ -107,25 +118,30 @@ def _header(text: str, size: int) -> _Header:
     if not all(map(is_count, (rows, columns, settings.get("nm", "1")))):
         raise fault(1, "expected 'dl' and the number of nodes, as in 'dl n=5'")
     both = "row" in labels and "col" in labels
-    if (
+    if not request.two_mode and (
         rows != columns
         or layout.endswith("2")
         or (both and set(labels["row"]) != set(labels["col"]))
     ):
-        raise ValueError("this is a two-mode (incidence) matrix, and not an adjacency matrix")
+        raise ValueError(
+            "this is a two-mode (incidence) matrix, and not an adjacency matrix: pass two_mode=True"
+        )
     if layout not in _LAYOUTS:
         raise ValueError(f"the layout {shown(layout)} is not read: export it as edgelist1")
-    ensure_plausible(int(rows), size)
+    if request.two_mode and _LAYOUTS[layout] in ("upper", "lower"):
+        raise ValueError("half a matrix is one graph of one mode: leave out two_mode=True")
+    sizes = {"row": int(rows), "col": int(columns)}
+    ensure_plausible(max(sizes.values()), size)
     for side in filter(labels.__contains__, ("row", "col")):
         distinct_names(labels[side], "the labels")
-        if len(labels[side]) != int(rows):
+        if len(labels[side]) != sizes[side]:
             raise ValueError(
-                f"the header declares {rows} nodes and has {len(labels[side])} labels. A label "
-                "with a space needs quotes."
+                f"the header declares {sizes[side]} nodes and has {len(labels[side])} labels. A "
+                "label with a space needs quotes."
             )
-    diagonal = settings.get("diagonal") != "absent"
+    diagonal = settings.get("diagonal") != "absent" or rows != columns
     matrices = max(int(settings.get("nm", 1)), 1)
-    return _Header(int(rows), _LAYOUTS[layout], diagonal, labels, embedded, matrices)
+    return _Header(sizes, _LAYOUTS[layout], diagonal, labels, embedded, matrices)
 
 
 def _chosen_matrix(header: _Header, request: Request) -> int:
@@ -148,9 +164,9 @@ def _chosen_matrix(header: _Header, request: Request) -> int:
 class _Names:
     """The node that a number or a label stands for. UCINET ignores the letter case of labels."""
 
-    def __init__(self, header: _Header) -> None:
-        self._header = header
-        self._labels = list(header.labels.get("row") or header.labels.get("col") or [])
+    def __init__(self, header: _Header, side: str) -> None:
+        self._header, self._n = header, header.sizes[side]
+        self._labels = list(header.labels.get(side, []))
         self._places = {label: at for at, label in enumerate(self._labels)}
         self._folded = {label.casefold(): at for label, at in self._places.items()}
 
@@ -159,7 +175,7 @@ class _Names:
         return self._places[labels[position]] if labels else position
 
     def by_word(self, word: str, side: str, line: int) -> int:
-        n = self._header.n
+        n = self._n
         if side not in self._header.embedded:
             if not (is_count(word) and 1 <= int(word) <= n):
                 raise fault(
@@ -178,7 +194,7 @@ class _Names:
 
     def nodes(self) -> Sequence[Hashable]:
         """Nodes that were declared but never named keep their number."""
-        n = self._header.n
+        n = self._n
         if not self._labels:
             return range(1, n + 1)
         unnamed = [f"#{at + 1}" for at in range(len(self._labels), n)]
@@ -186,13 +202,16 @@ class _Names:
 
 
 def _matrix_entries(
-    body: list[Line], header: _Header, chosen: int, names: _Names
+    body: list[Line], header: _Header, chosen: int, names: dict[str, _Names]
 ) -> tuple[list[int], list[tuple[int, str]]]:
     """A row may run over several lines, so only the count of the words gives the shape."""
-    n, words = header.n, [(number, word) for number, line in body for word in line]
+    n, width = header.sizes["row"], header.sizes["col"]
+    words = [(number, word) for number, line in body for word in line]
     by_row, by_column = "row" in header.embedded, "col" in header.embedded
-    entries = (n * n if header.layout == "full" else n * (n + 1) // 2) - n * (not header.diagonal)
-    size = entries + n * (by_row + by_column)
+    entries = (n * width if header.layout == "full" else n * (n + 1) // 2) - n * (
+        not header.diagonal
+    )
+    size = entries + n * by_row + width * by_column
     if len(words) != size * header.matrices:
         raise fault(
             body[-1][0] if body else 1,
@@ -203,16 +222,16 @@ def _matrix_entries(
 
     def node(position: int, side: str) -> int:
         if side not in header.embedded:
-            return names.by_position(position, side)
+            return names[side].by_position(position, side)
         line, word = next(remaining)
-        return names.by_word(word, side, line)
+        return names[side].by_word(word, side, line)
 
-    columns = [node(at, "col") for at in range(n)]
+    columns = [node(at, "col") for at in range(width)]
     ends: list[int] = []
     cells = []
     for at in range(n):
         row = node(at, "row")
-        spans = {"full": range(n), "upper": range(at, n), "lower": range(at + 1)}
+        spans = {"full": range(width), "upper": range(at, n), "lower": range(at + 1)}
         for column in spans[header.layout]:
             if (header.diagonal or column != at) and (cell := next(remaining))[1] != "0":
                 ends += (row, columns[column])
@@ -234,18 +253,18 @@ def _part(body: list[Line], header: _Header, chosen: int) -> list[Line]:
 
 
 def _listed_entries(
-    body: list[Line], header: _Header, names: _Names, request: Request
+    body: list[Line], header: _Header, names: dict[str, _Names], request: Request
 ) -> tuple[list[int], list[tuple[int, str]]]:
     ends: list[int] = []
     cells = []
     for row, (line, (first, *others)) in enumerate(body):
         value = "1"
         if header.layout == "counted lists":
-            if first != str(len(others)) or row >= header.n:
+            if first != str(len(others)) or row >= header.sizes["row"]:
                 raise fault(line, "expected a row for each node: a count, and that many numbers")
-            source = names.by_position(row, "row")
+            source = names["row"].by_position(row, "row")
         else:
-            source = names.by_word(first, "row", line)
+            source = names["row"].by_word(first, "row", line)
         if header.layout == "edges":
             if len(others) > 2 or not (others or header.embedded):  # a lone label is a node
                 raise fault(line, "expected two nodes and perhaps a value: the line is ragged")
@@ -253,6 +272,6 @@ def _listed_entries(
                 value = others.pop()
                 value = "1" if request.binary and not is_number(value) else value
         for other in others:
-            ends += (source, names.by_word(other, "col", line))
+            ends += (source, names["col"].by_word(other, "col", line))
             cells.append((line, value))
     return ends, cells

@@ -11,11 +11,12 @@ from ..numerals import decimal_mark, is_count, is_number
 from .columns import read_columns
 from .edge_weights import weights_of
 from .header import Heading, find_heading, has_number_ids
-from .roles import check_roles, choose_roles
-from .rows import Body, Table, usual_length
+from .roles import are_arcs, check_roles, choose_roles
+from .rows import Body, Coded, Table, usual_length
 from .warnings import check_against_header, warn_of_first_row, warn_of_points
 
 _KONECT = re.compile(rb"%\s*(sym|asym|bip)\s")
+_SNAP_UNDIRECTED = re.compile(rb"#\s*Undirected graph")
 
 
 def is_konect(text: bytes) -> bool:
@@ -48,7 +49,7 @@ def read_edge_table(table: Table, request: Request, *, ncol: bool = False) -> Ed
     )
     if names is None and not ncol:
         body = body._replace(advice=_ragged_advice(table))
-    ends, column, by_position = roles = choose_roles(heading, width, request)
+    ends, column, by_position, direction = roles = choose_roles(heading, width, request)
     if names is None:
         warn_of_first_row(table, data, request)
     if by_position:
@@ -63,9 +64,17 @@ def read_edge_table(table: Table, request: Request, *, ncol: bool = False) -> Ed
     edges = Edges(columns.nodes, columns.ends[0], columns.ends[1], weights)
     konect = _KONECT.match(table.text)
     if konect and konect[1] == b"bip":
-        return _two_modes(edges, request)
+        return edges if request.two_mode else _two_modes(edges, request)
     check_roles(roles, heading, edges, request)
-    return edges
+    if konect:
+        return edges._replace(directed=konect[1] == b"asym")
+    if direction is not None and request.directed:
+        types = read_columns(body, [*ends, direction], None, Request()).values
+        assert isinstance(types, Coded)
+        return edges._replace(directed=are_arcs(types.cells)[types.codes])
+    if direction is not None:
+        return edges._replace(directed=bool(are_arcs(heading.cells(direction)).any()))
+    return edges._replace(directed=False) if _SNAP_UNDIRECTED.match(table.text) else edges
 
 
 def _ragged_advice(table: Table) -> str:

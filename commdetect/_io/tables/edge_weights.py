@@ -6,9 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._graph.convert.edges import edge_advice, missing_attribute
+from ..._graph.convert.edges import edge_advice, missing_attribute, spelled_signs
 from ..._graph.convert.request import Request, shown
-from ..._graph.convert.weights import choose_attribute, folded, note_weights, weight_attribute
+from ..._graph.convert.weights import (
+    choose_attribute,
+    folded,
+    needs_no_numbers,
+    note_signs,
+    note_weights,
+    weight_attribute,
+)
 from ..faults import fault
 from ..numerals import is_missing, is_number, to_weights
 from .columns import Columns, record_at
@@ -55,14 +62,18 @@ def choose_weights(
     if has_attributes(heading):
         return WeightColumn(2, "the weight", attributes=True)
     if asked is not None:
+        note_signs(names or (), names and names[asked], request)
         return WeightColumn(asked, column_title(names, asked))
     others = [at for at in range(width) if at not in ends]
     numeric = [at for at in others if any(map(is_number, heading.cells(at)))]
     if names is not None and counts_columns(names) and max(ends) + 1 in numeric:
         return WeightColumn(max(ends) + 1, column_title(names, max(ends) + 1), guessed=True)
     if names is not None:
-        usable = [names[at] for at in others if at in numeric or folded(names[at]) == "weight"]
+        usable = [
+            names[at] for at in others if at in numeric or needs_no_numbers(names[at], request)
+        ]
         name = weight_attribute(usable, request)
+        note_signs(usable, name, request)
         if name is not None:
             if names.count(name) > 1:
                 raise ValueError(f"several columns are called {name!r}: give weight= a position")
@@ -70,7 +81,11 @@ def choose_weights(
         numeric = [at for at in numeric if not _numbers_rows(names[at], at < min(ends))]
     elif ends == (0, 1) and heading.third_is_weight:
         return WeightColumn(2, column_title(None, 2))
-    elif min(ends) == 0 and (third := max(ends) + 1) < width and _follows_ends(heading, third):
+    elif (
+        min(ends) == 0
+        and (third := max(ends) + 1) < width
+        and _follows_ends(heading, third, request)
+    ):
         if len(numeric) > 1 and not heading.konect:
             request.warnings.append(
                 "of several unnamed columns of numbers only the first can give the weights: "
@@ -87,11 +102,13 @@ def _numbers_rows(name: str, before_ends: bool) -> bool:
     return folded(name) in ("", "id") or (before_ends and is_numbering(name))
 
 
-def _follows_ends(heading: Heading, column: int) -> bool:
+def _follows_ends(heading: Heading, column: int, request: Request) -> bool:
     """Text among numbers is a fault to report; a column of text alone is a type."""
     cells = heading.cells(column)
     if column > 3 or (column == 3 and any(map(is_number, heading.cells(1)))):
         return False  # more than an arrow stands between the ends
+    if request.signed and spelled_signs(cells) is not None:
+        return True
     return any(map(is_number, cells)) or any(cell and is_missing(cell) for cell in cells[:1])
 
 
@@ -193,7 +210,7 @@ def _other_meaning(values: np.ndarray) -> str | None:
         if 1e8 * unit <= low <= high <= 4.1e9 * unit and (values % (1e6 * unit)).any():
             return "timestamps"
     # The first rows settle most cases, which spares a pass over millions of weights.
-    if (values[:100] % 1).any() or low == high:
+    if (values[:100] % 1).any() or low == high or low < 0:
         return None
     if low >= 1800 and high <= 2100:
         return "years"

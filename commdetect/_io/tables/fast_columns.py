@@ -63,8 +63,8 @@ class _Ends:
 class _Values:
     """Collects a column of values: as floats, else as text."""
 
-    def __init__(self, data: np.ndarray, capacity: int, mark: str | None) -> None:
-        self._data, self._mark = data, mark
+    def __init__(self, data: np.ndarray, capacity: int, mark: str | None, signed: bool) -> None:
+        self._data, self._mark, self._signed = data, mark, signed
         self._floats, self._codes = np.empty(capacity), np.empty(capacity, np.int32)
         self._vocabulary = Vocabulary(data)
 
@@ -72,7 +72,8 @@ class _Values:
         if self._mark is None:
             self._codes[start : start + len(spans)] = self._vocabulary.number(spans[:, 2].copy())
             return True
-        if scanner.to_floats(self._data, spans, ord(self._mark), _powers(), self._floats[start:]):
+        out = self._floats[start:]
+        if scanner.to_floats(self._data, spans, ord(self._mark), self._signed, _powers(), out):
             return True
         self._mark = None
         return False
@@ -90,7 +91,7 @@ def scan(
     data = np.frombuffer(body.text, np.uint8)
     capacity = scanner.count_lines(data)
     ends = _Ends(data, capacity)
-    values = _Values(data, capacity, mark) if len(wanted) > 2 else None
+    values = _Values(data, capacity, mark, bool(request.signed)) if len(wanted) > 2 else None
     complete = False
     while not complete:  # at most three times again, and nearly always from the first chunk
         rows, complete = 0, True

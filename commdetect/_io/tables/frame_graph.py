@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._graph.convert.arrays import small_square_is_matrix
 from ..._graph.convert.containers import with_values
-from ..._graph.convert.edges import Edges, Matrix, missing_attribute, weighed
+from ..._graph.convert.edges import ASK_SIGNED, Edges, Matrix, missing_attribute, weighed
 from ..._graph.convert.matrices import has_absent_pairs
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
@@ -20,11 +20,11 @@ from ..numerals import is_count, is_number
 from .edge_weights import WeightColumn, unless_something_else
 from .ends import kinship
 from .frames import Column, Frame
-from .grid import column_order, entries_of, warn_of_order
+from .grid import column_order, entries_of, holds_row_ids, two_mode_entries, warn_of_order
 from .header import Heading, is_node_word, named_ends
-from .roles import check_roles, choose_roles
+from .roles import are_arcs, check_roles, choose_roles
 from .rows import SAMPLE_ROWS, Row
-from .shape import looks_like_matrix, two_mode_fault
+from .shape import looks_like_matrix, titles_say_edges, two_mode_fault
 from .warnings import fraction_among_ends
 
 _SAMPLE_CELLS = 10_000  # so that a wide frame is sampled as fast as a narrow one
@@ -36,6 +36,8 @@ _COMPARED, _AS_ALIKE = 8, 0.7  # columns, and the share of the kinship of the fi
 def from_frame(frame: Frame, request: Request) -> Edges | Matrix:
     distinct_names(frame.labels, "the column names")
     if not request.names_ends and _has_square_labels(frame, request):
+        return _matrix(frame, request)
+    if request.two_mode and not (request.names_ends or request.names_weight) and _is_grid(frame):
         return _matrix(frame, request)
     table = frame.with_index() if _has_own_index(frame, request) else frame
     if table.levels and not request.names_ends and not _index_holds_nodes(table):
@@ -74,6 +76,19 @@ def _has_square_labels(frame: Frame, request: Request) -> bool:
         f"{n} rows of {n} numbers without column names may be a matrix or edges. Pass "
         "frame.to_numpy() for a matrix, or source=0 and target=1 for edges."
     )
+
+
+def _is_grid(frame: Frame) -> bool:
+    """Numbers beside an index that labels each row, and under titles that name no ends."""
+    index = frame.index
+    if index is None or not frame.columns or not index.is_unique:
+        return False
+    labelled = index.names != [None] or index.dtype.kind not in "iu"
+    if not (frame.pivoted or (labelled and index.nlevels == 1 and len(frame.columns) > 1)):
+        return False
+    firsts = (cell for column in frame.columns[:_COMPARED] for cell in column.cells(1))
+    numbers = all(isinstance(cell, Real | np.bool_ | None) for cell in firsts)
+    return numbers and (frame.pivoted or not titles_say_edges(list(map(str, frame.labels))))
 
 
 def _has_own_index(frame: Frame, request: Request) -> bool:
@@ -139,7 +154,7 @@ def _is_matrix(frame: Frame, heading: Heading, request: Request) -> bool:
         return False  # codes such as 250.1
     long = not frame.levels and frame.height > max(2 * len(frame.columns), _FEWEST_ROWS)
     listed = len(set(heading.cells(0))) < len(rows)  # the label of a row comes once
-    if long and listed and _kinship_of_ends(heading, 0) > _MANY_SHARED:
+    if long and listed and not request.two_mode and _kinship_of_ends(heading, 0) > _MANY_SHARED:
         return False
     if frame.pivoted and not (names and named_ends(names)):
         return all(not cell or is_number(cell) for row in rows for cell in row.cells[1:])
@@ -156,6 +171,8 @@ def _is_matrix(frame: Frame, heading: Heading, request: Request) -> bool:
 
 
 def _matrix(frame: Frame, request: Request) -> Matrix:
+    if request.two_mode:
+        return _two_mode_matrix(frame, request)
     labels, columns = frame.labels, frame.columns
     rows: list[Any] | None = None if frame.index is None else frame.index.tolist()
     texts = set(map(str, labels))
@@ -172,14 +189,38 @@ def _matrix(frame: Frame, request: Request) -> Matrix:
     if rows and not (counted and set(map(str, rows)) != set(map(str, labels))):
         order = column_order(list(map(str, rows)), list(map(str, labels)), None)
         columns = [columns[at] for at in order]
-    entries = np.array([column.array() for column in columns]).T if columns else np.empty((0, 0))
-    if entries.dtype.kind not in "biuf":  # nullable types, and text
-        cells = [[np.nan if c is None else c for c in column.cells()] for column in columns]
-        entries = np.array(cells, dtype=object).T
+    entries = _entries(columns)
     _refuse_gaps(entries, nodes, request)
     if rows is None:
         warn_of_order(list(map(str, labels)), entries, request)
     return entries_of(entries, nodes, request)
+
+
+def _two_mode_matrix(frame: Frame, request: Request) -> Matrix:
+    labels, columns = frame.labels, frame.columns
+    rows: list[Any] | None = None if frame.index is None else frame.index.tolist()
+    if rows is None or (rows == list(range(frame.height)) and frame.index.names == [None]):
+        rows, first = None, columns[0].cells()
+        ids = not frame.unnamed and holds_row_ids(list(map(str, labels)), list(map(as_text, first)))
+        if frame.levels or ids or any(isinstance(cell, str) for cell in first):
+            rows, labels, columns = first, labels[1:], columns[1:]
+    entries = _entries(columns).reshape(frame.height, len(columns))
+    if frame.pivoted:  # a pair that the long table did not have
+        entries = np.where(entries != entries, 0, entries)
+    rows = rows and list(distinct_names(rows, "the row labels"))
+    counted = Frame(labels, columns).unnamed and not frame.pivoted
+    matrix = two_mode_entries(entries, rows, None if counted else labels, request)
+    _refuse_gaps(entries, matrix.nodes, request)
+    return matrix
+
+
+def _entries(columns: list[Column]) -> np.ndarray:
+    entries = np.array([column.array() for column in columns]).T if columns else np.empty((0, 0))
+    if entries.dtype.kind in "biuf":
+        return entries
+    # Nullable types, and text.
+    cells = [[np.nan if c is None else c for c in column.cells()] for column in columns]
+    return np.array(cells, dtype=object).T
 
 
 def _refuse_gaps(entries: np.ndarray, nodes: Any, request: Request) -> None:
@@ -192,9 +233,10 @@ def _refuse_gaps(entries: np.ndarray, nodes: Any, request: Request) -> None:
     for (found, cause), method in zip(faults, ("fillna(0)", "clip(lower=0)"), strict=False):
         if found.any():
             row, column = np.argwhere(found)[0]
+            ends = nodes[row], nodes[column - entries.shape[1]]
             raise ValueError(
-                f"the weight of edge ({nodes[row]!r}, {nodes[column]!r}) {cause}, as "
-                f"frame.{method} does in pandas."
+                f"the weight of edge {ends!r} {cause}, as frame.{method} does in pandas."
+                + f" {ASK_SIGNED}" * ("negative" in cause)
             )
 
 
@@ -206,9 +248,14 @@ def _edges(frame: Frame, heading: Heading, request: Request) -> Edges:
     roles = choose_roles(heading, len(frame.columns), request)
     is_text = all(isinstance(cell, str) for at in roles.ends for cell in frame.columns[at].cells(1))
     if roles.by_position and not is_text and (fraction := fraction_among_ends(heading, roles.ends)):
-        raise two_mode_fault(f"this table has numbers such as {fraction} where nodes should be")
+        raise two_mode_fault(
+            f"this table has numbers such as {fraction} where nodes should be", request
+        )
     edges = _ends(frame, *(frame.columns[at] for at in roles.ends))
     check_roles(roles, heading, edges, request)
+    if roles.direction is not None:
+        types, codes = frame.columns[roles.direction].coded()
+        edges = edges._replace(directed=are_arcs([*types, None])[codes])
     return edges if roles.weights is None else _weighed(edges, frame, roles.weights, request)
 
 

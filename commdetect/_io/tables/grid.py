@@ -11,11 +11,12 @@ from scipy import sparse
 from ..._graph.convert.edges import Matrix
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
+from ..._graph.convert.two_mode import mode_names
 from ..._graph.convert.weights import folded, note_weights
 from ..faults import fault
 from ..names import tidied, typed
 from ..numerals import is_count, is_missing, is_number, to_weights
-from .header import note_titles
+from .header import is_node_word, note_titles
 from .rows import Body, Row, Table, records, usual_length
 from .shape import BOOLEANS, below_titles, two_mode_fault
 
@@ -29,6 +30,32 @@ def entries_of(matrix: Any, nodes: Sequence[Hashable], request: Request) -> Matr
     return Matrix(matrix, nodes)
 
 
+def two_mode_entries(
+    matrix: Any,
+    rows: Sequence[Hashable] | None,
+    columns: Sequence[Hashable] | None,
+    request: Request,
+) -> Matrix:
+    """A side without labels counts from 0. If both do, the columns count on after the rows."""
+    rows, columns = (
+        range(size) if labels is None else labels
+        for labels, size in zip((rows, columns), matrix.shape, strict=True)
+    )
+    if all(list(side) == list(range(len(side))) for side in (rows, columns)):
+        return entries_of(matrix, range(len(rows) + len(columns)), request)
+    return entries_of(matrix, mode_names(rows, columns, request), request)
+
+
+def holds_row_ids(titles: list[str], firsts: list[str]) -> bool:
+    """Whether a first column of numbers labels the rows of a two-mode matrix."""
+    if len(set(firsts)) < len(firsts) or not all(map(is_count, firsts)):
+        return False
+    over_numbers = not is_number(titles[0]) and all(map(is_number, titles[1:]))
+    named = is_node_word(titles[0]) or folded(titles[0]).endswith("id")
+    steps = np.diff(list(map(int, firsts)))
+    return over_numbers or named or (len(firsts) > 2 and bool((steps == 1).all()))
+
+
 def read_grid(table: Table, request: Request) -> Matrix:
     request.refuse(("source", "target"), "a matrix")
     titles, sample = below_titles(table.sample)
@@ -40,11 +67,17 @@ def read_grid(table: Table, request: Request) -> Matrix:
     length = usual_length(data)
     width = max(row.width for row in data if len(row.cells) == length)
     labelled = _has_row_labels(header, data, width)
+    if request.two_mode and header is not None:
+        labelled = labelled or holds_row_ids(header, [row.cells[0] for row in data])
     if header is not None:
         header = header[labelled and (not header[0] or len(header) >= width) :]
         width = len(header) + labelled
     body = Body(table.text, table.delimiter, data[0], width, width, marked_names=labelled)
     labels, matrix = _entries(body, labelled, request)
+    if request.two_mode:
+        rows = typed(_checked_labels(labels, sample[0].line)) if labelled else None
+        columns = None if header is None else typed(_checked_labels(header, sample[0].line))
+        return two_mode_entries(matrix, rows, columns, request)
     if matrix.shape[0] != matrix.shape[1]:
         raise two_mode_fault(
             f"this table is not square, with {matrix.shape[0]} rows and {matrix.shape[1]} columns"
@@ -81,10 +114,14 @@ def _has_header(sample: list[Row], request: Request) -> bool:
     if not top[0] or texts > 1 or (texts and len(set(top)) == len(top)):
         return True
     labels = [row.cells[0] for row in below]
+    if request.two_mode and not is_number(top[0]) and all(map(is_number, labels)):
+        return True  # the ids of a crosstab
     counting = top in ([str(at + start) for at in range(len(top))] for start in (0, 1))
     if is_count(top[-1]) and len(set(top)) == len(top) > 1:
         if labels in (top[: len(labels)], top[1 : len(labels) + 1]) and len(set(labels)) > 1:
             return len(top) < below[0].width or not is_number(top[0])
+        if request.two_mode:
+            return counting or len(top) < below[0].width or is_node_word(top[0])
         return counting and (len(below) == len(top) or len(top) > 8)
     return False
 
@@ -108,7 +145,9 @@ def _entries(body: Body, labelled: bool, request: Request) -> tuple[list[str], s
             entries = [BOOLEANS.get(cell, cell) for cell in entries]
         kept = [at for at, cell in enumerate(entries) if cell not in ("0", "0.0", "")]
         diagonal = len(lines)
-        if diagonal in kept and is_missing(entries[diagonal]):  # often NA or a dash
+        if request.two_mode:  # a pair that nobody rated, as R writes it
+            kept = [at for at in kept if entries[at] != "NA"]
+        elif diagonal in kept and is_missing(entries[diagonal]):  # often NA or a dash
             kept.remove(diagonal)
         labels.append(row.cells[0])
         lines.append(row.line)

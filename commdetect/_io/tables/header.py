@@ -24,6 +24,12 @@ _PAIRS = (
 KEY_NAMES = ("id", "node", "nodeid", "vertex", "vertexid", "name", "nodename", "nodes")
 _KINDS = "node|vertex|id|name|label|user|person|actor|author|character|gene|protein|interactor|item"
 _KIND = re.compile(rf"(?:{_KINDS}|friend|follower|followee|neighbou?r|col|column|var)+s?")
+# What people call the two modes of a table, besides the words for any node.
+_MODE = re.compile(
+    r"(?:row|event|group|member|paper|publication|doc|document|term|word|tag|movie|film|song|artist"
+    r"|customer|product|company|director|student|course|plant|pollinator|species|site|host|drug"
+    r"|disease|country)(?:s|id|name)?"
+)
 _RELATIVE = re.compile(
     r"(?:target|parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?"
 )
@@ -207,6 +213,8 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
     if ends:  # "node1 node2" above "node3 node4" is an edge
         shape = re.compile(re.escape(names[0][:-1]) + r"\d+" if len(names[0]) > 1 else r"\w")
         return not any(shape.fullmatch(cell) for row in below for cell in row.cells[:2])
+    if request.two_mode:
+        return all(_KIND.fullmatch(name) or _MODE.fullmatch(name) for name in map(folded, names))
     return all(_KIND.fullmatch(folded(name)) for name in names)
 
 

@@ -4,6 +4,7 @@
 against all the edges.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,14 @@ from .shape import are_flags, two_mode_fault
 from .warnings import warn_of_triples
 
 _FEWEST_NODES = 20  # in a smaller table, no source may come twice by chance
+_TYPES = {"directed", "undirected"}
 
 
 class Roles(NamedTuple):
     ends: tuple[int, int]
     weights: WeightColumn | None
     by_position: bool  # nobody named the ends, neither the header nor the caller
+    direction: int | None  # the column in which Gephi says Directed or Undirected
 
 
 def choose_roles(heading: Heading, width: int, request: Request) -> Roles:
@@ -39,7 +42,15 @@ def choose_roles(heading: Heading, width: int, request: Request) -> Roles:
     if asked in ends:
         raise ValueError(f"weight={request.weight!r} is a column of nodes; positions count from 0")
     by_position = not (request.names_ends or (names and named_ends(names)))
-    return Roles(ends, choose_weights(heading, width, ends, asked, request), by_position)
+    weights = choose_weights(heading, width, ends, asked, request)
+    types = (at for at, name in enumerate(names or ()) if folded(name) == "type" and at not in ends)
+    direction = next((at for at in types if set(map(folded, heading.cells(at))) <= _TYPES), None)
+    return Roles(ends, weights, by_position, direction)
+
+
+def are_arcs(types: Iterable[object]) -> np.ndarray:
+    """From the cells of the column `direction`."""
+    return np.array([str(cell).strip().lower() != "undirected" for cell in types], dtype=bool)
 
 
 def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) -> None:
@@ -48,7 +59,7 @@ def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) 
     if not roles.by_position or rows < 3:
         return
     if len(edges.nodes) <= 2 and are_flags([row.cells[roles.ends[0] :] for row in heading.data]):
-        raise two_mode_fault(f"this table of {rows:,} rows holds only 0 and 1")
+        raise two_mode_fault(f"this table of {rows:,} rows holds only 0 and 1", request)
     if not names or rows > len(edges.nodes):
         return
     listed = np.bincount(edges.sources, minlength=len(edges.nodes))

@@ -170,11 +170,18 @@ def _exponent(data: np.ndarray, at: int, stop: int) -> int:
 
 @compiled
 def to_floats(
-    data: np.ndarray, spans: np.ndarray, mark: int, powers: np.ndarray, out: np.ndarray
+    data: np.ndarray,
+    spans: np.ndarray,
+    mark: int,
+    signed: bool,
+    powers: np.ndarray,
+    out: np.ndarray,
 ) -> bool:
-    """Read slot 2 of each row, if all hold plain numbers without a sign."""
+    """Read slot 2 of each row, if all hold plain numbers: without a sign, unless `signed`."""
     for row in range(len(spans)):
         start, stop = spans[row, 2, 0], spans[row, 2, 1]
+        first = _byte(data, start) if signed and start < stop else _ZERO
+        start += (first == _MINUS) | (first == _PLUS)
         digits, count, point, at = np.uint64(0), 0, -1, start
         while at < stop:
             digit = _byte(data, at) - _ZERO
@@ -194,7 +201,8 @@ def to_floats(
         if abs(power) > LARGEST_POWER:
             return False
         power += LARGEST_POWER
-        out[row] = _scaled(digits, powers[power, 0], powers[power, 1])
+        size = _scaled(digits, powers[power, 0], powers[power, 1])
+        out[row] = -size if first == _MINUS else size
     return True
 
 

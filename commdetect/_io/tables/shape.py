@@ -4,27 +4,31 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._graph.convert.arrays import small_square_is_matrix
+from ..._graph.convert.arrays import is_incidence, small_square_is_matrix
 from ..._graph.convert.request import Request
 from ..._graph.convert.weights import WEIGHT_NAMES, folded
 from ..numerals import is_count, is_missing, is_number, to_floats
-from .header import counts_columns, is_sure_header, named_ends
+from .header import counts_columns, is_node_word, is_sure_header, named_ends
 from .rows import Row, usual_length
 
 # KONECT's source, target, weight and time: no edge list without a header has more numbers.
 _WIDEST_EDGE_LIST = 4
 _FEWEST_IDS = 10  # a column with fewer different numbers holds counts or ratings
+_MEASURES = ("rating", "score", "count", "n", "freq", "quantity", "amount", "time", "timestamp")
 _ZEROS = ("0", "0.0", "")
 # How pandas, R and polars write a matrix of booleans.
 BOOLEANS = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
 
 
-def two_mode_fault(sign: str) -> ValueError:
+def two_mode_fault(sign: str, request: Request | None = None) -> ValueError:
+    ask_ends = "If it does list edges, name their ends with source= and target=."
+    if request is not None and request.two_mode:
+        return ValueError(f"{sign}. If it is a matrix, give its rows labels. {ask_ends}")
     return ValueError(
         f"{sign}, so it is neither an edge list nor an adjacency matrix. It is cut short, or is a "
-        "two-mode (incidence) matrix or a table of points. For a two-mode matrix B, B @ B.T "
-        "links its rows; for points, see commdetect.points.knn_graph. If it does list edges, "
-        "name their ends with source= and target=."
+        "two-mode (incidence) matrix or a table of points. For a two-mode matrix B, pass "
+        "two_mode=True, or link its rows by B @ B.T; for points, see commdetect.points.knn_graph. "
+        + ask_ends
     )
 
 
@@ -55,6 +59,8 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
     if any(is_sure_header(row.cells, request) for row in sample[:30]):
         return False
     first, *below = sample = below_titles(sample)[1]
+    if request.two_mode:
+        return _is_two_mode_matrix(sample, request)
     if not below or not _are_entries(below[:20]):
         return False
     top, labels = first.filled, [row.cells[0] for row in below]
@@ -77,6 +83,46 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
     if width > _WIDEST_EDGE_LIST:
         return not _starts_with_ids(top, below)
     return len(top) == width and _is_square_of_numbers(below, request)
+
+
+def titles_say_edges(titles: list[str]) -> bool:
+    """Whether these head a list of edges, and are not the labels of a two-mode matrix."""
+    titles = titles[not titles[0] :]
+    if len(titles) > 2 and _are_numbered(titles[1:]):  # V1, V2, V3 or item1, item2
+        return False
+    ids = [is_node_word(title) or folded(title).endswith("id") for title in titles[:2]]
+    measures = {*WEIGHT_NAMES[:-1], *_MEASURES}.intersection(map(folded, titles[2:]))
+    narrow = len(titles) <= 2 * _WIDEST_EDGE_LIST  # the terms of a text include any word
+    return narrow and bool(named_ends(titles) or ids == [True, True] or measures)
+
+
+def _is_two_mode_matrix(sample: list[Row], request: Request) -> bool:
+    """Its shape says nothing, and its labels need not agree. But the label of a row comes once."""
+    first, *below = sample
+    top, width = first.filled, max(row.width for row in sample)
+    if not _are_entries(below[:20] or sample):
+        return False
+    words = [not (is_number(cell) or is_missing(cell)) for cell in top]
+    labels = [row.cells[0] for row in below]
+    cornered = bool(below) and (not top[0] or len(top) < width)
+    headed = cornered or any(words[1:]) or (words[0] and all(map(is_number, labels)))
+    if headed and titles_say_edges(top):
+        return False
+    rows = below if headed or request.header else sample
+    labels = [row.cells[0] for row in rows]
+    counted = top[0] == "" and labels == list(map(str, range(len(rows))))  # a saved index
+    if not counted and (cornered or not all(map(is_number, labels))):
+        wide = width > _WIDEST_EDGE_LIST or are_flags(row.cells[1:] for row in rows)
+        return width > 2 and (wide or headed) and len(set(labels)) >= len(labels) - wide
+    if headed and not counted and not any(words[1:]):  # a crosstab of ids
+        return True
+    if (width := width - counted) > _WIDEST_EDGE_LIST:
+        return not (headed and _starts_with_ids(top, below))
+    padded = ([*row.cells[counted:], *[""] * width][:width] for row in rows)
+    cells = [cell.replace(",", ".") for row in padded for cell in row]
+    values = to_floats(cells, ".").reshape(-1, max(width, 1))
+    labelled = headed and not counted and len(set(labels)) == len(labels) > 2 < width
+    return bool(rows) and width > 1 and is_incidence(values[:, labelled:])
 
 
 def _are_entries(sample: list[Row]) -> bool:

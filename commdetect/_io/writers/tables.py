@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._graph.convert import assemble
 from ..._graph.convert.request import warn
 from ..._graph.graph import Graph
 from ..._runtime.threads import spans
@@ -57,24 +58,25 @@ def _value_cell(value: Any) -> str:
 
 
 def edges_of(graph: Graph) -> Iterator[tuple[int, int, float]]:
-    """The positions and the true weight of each linked pair, once; then the self-loops."""
-    _, adjacency, unit, loops = graph._stored
-    rows = adjacency.rows()
-    once = np.flatnonzero(rows < adjacency.indices)
-    for start, stop in spans(len(once)):
-        entries = once[start:stop]
-        weights = adjacency.weights[entries] if adjacency.weighted else np.full(len(entries), unit)
-        columns = (rows[entries], adjacency.indices[entries], weights)
-        yield from zip(*(column.tolist() for column in columns), strict=True)
-    for node in np.flatnonzero(loops).tolist():
-        yield node, node, float(loops[node])
+    """The positions and the true weight of each edge or arc, once; then the self-loops."""
+    edges = assemble.edges_of(graph._stored)
+    weights = np.broadcast_to(1.0, len(edges.sources)) if edges.weights is None else edges.weights
+    for start, stop in spans(len(weights)):
+        columns = (column[start:stop].tolist() for column in (*edges[1:3], weights))
+        yield from zip(*columns, strict=True)
 
 
 def edge_lines(graph: Graph) -> Iterator[str]:
-    """A node without edges is kept as a self-loop of weight 0, which is no edge."""
-    cells = list(map(_cell, text_names(graph.nodes)))
+    """A node without edges is kept by an edge of weight 0, which is no edge.
+
+    That is a self-loop, or in a two-mode graph an edge to the first node of the other mode.
+    """
+    cells, rows = list(map(_cell, text_names(graph.nodes))), graph._stored.rows
     yield "source,target,weight\n"
     for source, target, weight in edges_of(graph):
         yield f"{cells[source]},{cells[target]},{repr(weight).removesuffix('.0')}\n"
     for node in np.flatnonzero(graph._adjacency.degrees() == 0).tolist():
-        yield f"{cells[node]},{cells[node]},0\n"
+        source = target = node
+        if 0 < rows < len(graph):
+            source, target = (node, rows) if node < rows else (0, node)
+        yield f"{cells[source]},{cells[target]},0\n"
