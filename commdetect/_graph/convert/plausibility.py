@@ -53,8 +53,8 @@ def _degenerate(graph: Stored, edges: Edges, request: Request) -> str | None:
     n, rows, ends = len(graph.nodes), len(edges.sources), len(graph.adjacency.indices)
     if not ends and (edges.sources != edges.targets).any():
         return (
-            f"{rows:,} rows gave no edges, because every pair's weight is 0: choose other weights "
-            "with weight=, or pass weight=None"
+            f"{rows:,} rows gave no edges, because every weight is 0: choose other weights with "
+            "weight=, or pass weight=None"
         )
     if not ends:
         return f"{rows:,} rows gave no edges, because each joins a node to itself. {_ASK_ENDS}"
