@@ -3,10 +3,13 @@
 from functools import partial
 
 from .._io.writers.outcome import Outcome
-from ..plot._spectrum import LowEnd, draw_spectrum, is_quick, low_end
+from ..plot._spectrum import caveat, draw_spectrum, is_quick, low_end
 from .markup import facts, pair, picture, section
 
 _TITLE = "Spectrum"
+_HESSIAN = "Each negative eigenvalue of the largest component's Bethe Hessian suggests a community."
+_AGREES = "The result does not rest on this count, but agrees with it."
+_LIMITS = "Small communities can escape the count, and tight cliques add to it."
 
 
 def trust_sections(outcome: Outcome) -> str:
@@ -20,24 +23,25 @@ def trust_sections(outcome: Outcome) -> str:
     return pair(*sections)
 
 
-def spectrum_section(outcome: Outcome, communities: int) -> str:
-    """Where a new solve would be slow or beside the point, show what the detection computed."""
+def spectrum_section(outcome: Outcome) -> str:
+    """The eigenvalues that the result rests on; or the plain count, named as a second opinion."""
     found = outcome.partition
-    disassortative = "disassortative" in outcome.options
-    if is_quick(found._graph) and not disassortative:
-        low = low_end(found._graph)
-        note = "The Bethe Hessian of the largest component. A negative eigenvalue is evidence for "
-        note += "a community."
-        if (low.values < -low.margin).sum() > communities:
-            note += " Tight cliques add some too, so there can be more of them than communities."
-    elif found.eigenvalues is not None:
-        low = LowEnd(found.eigenvalues)
-        note = "The lowest eigenvalues of the matrix that gave the spectral start."
-    elif disassortative:
-        return ""
-    else:
-        note = (
-            "Left out, because it is slow on a graph this large. commdetect.plot.spectrum draws it."
-        )
-        return section(_TITLE, note)
-    return section(_TITLE, note, picture(partial(draw_spectrum, low=low), (4.8, 3.5), _TITLE))
+    graph, own = found._graph, found.eigenvalues
+    assortative = "disassortative" not in outcome.options
+    assortative &= (found._options or {}).get("assortative", True)
+    plain = graph._stored.kind == "plain" and assortative
+    low = low_end(graph) if plain and is_quick(graph) else None
+    if low is None and own is None:
+        slow = " commdetect.plot.spectrum draws the Bethe Hessian's, which is slow at this size."
+        return section(_TITLE, f"The result rests on no eigenvalues.{slow}") if plain else ""
+    title, note = _TITLE, f"Diamonds: the eigenvalues behind the result ({found.reason})."
+    if low is not None and own is None:
+        title = "A second opinion: the spectrum"
+        note = f"{_HESSIAN} "
+        note += f"{differs} {_LIMITS}" if (differs := caveat(found, low)) else _AGREES
+    elif low is not None and own is not None and low.begins_with(own):
+        note = f"{_HESSIAN} {caveat(found, low) or 'The result rests on these.'}"
+    elif low is not None:
+        note += " Circles: those of the plain Bethe Hessian, for comparison."
+    drawn = picture(partial(draw_spectrum, low=low, own=own), (4.8, 3.5), _TITLE)
+    return section(title, note, drawn)

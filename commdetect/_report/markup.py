@@ -13,8 +13,12 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _PIXELS_PER_INCH = 96  # of CSS
 
 
+def legible(words: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", words)
+
+
 def text(value: object) -> str:
-    return html.escape(_UNPRINTABLE.sub("\ufffd", str(value)))
+    return html.escape(legible(str(value)))
 
 
 def section(title: str, note: str, *parts: str) -> str:
@@ -44,14 +48,12 @@ def tiles(scores: list[tuple[str, str, str]]) -> str:
     return f'<dl class="scores" style="--across:{across}">\n{cells}</dl>\n'
 
 
-def picture(
-    draw: Callable[[Any], Any], size: tuple[float, float], description: str, kind: str = "png"
-) -> str:
+def picture(draw: Callable[[Any], Any], size: tuple[float, float], description: str) -> str:
     from PIL import Image  # comes with matplotlib
 
-    image = render(draw, size, kind)
+    image = render(draw, size)
     width, height = (side * _PIXELS_PER_INCH // DPI for side in Image.open(io.BytesIO(image)).size)
     return (
         f'<img width="{width}" height="{height}" alt="{text(description)}" '
-        f'src="data:image/{kind};base64,{base64.b64encode(image).decode()}">\n'
+        f'src="data:image/png;base64,{base64.b64encode(image).decode()}">\n'
     )

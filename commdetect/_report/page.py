@@ -1,5 +1,7 @@
 """The page, from top to bottom."""
 
+import base64
+import hashlib
 import os
 from functools import partial
 from importlib.resources import files
@@ -9,60 +11,82 @@ from typing import Any
 from .. import __version__
 from .._io.writers.atomic import atomic_path
 from .._io.writers.outcome import Outcome, agreement_line
+from .._results.partition import Partition
+from .._runtime.optional import require
 from ..plot._adjacency import draw_adjacency
-from ..plot._layout import is_drawable
-from ..plot._network import draw_graph
+from ..plot._hierarchy import draw_hierarchy
 from ..plot._sizes import draw_sizes
 from ..plot._subject import Subject
-from .communities import community_section
 from .evidence import spectrum_section, trust_sections
+from .explorer import explorer_sections
 from .markup import facts, pair, picture, section, text, tiles
 
-_VERSION = 1
-_CROWDED = 500  # nodes: more need the page's whole width, and would make a PNG of megabytes
-# The browser itself then refuses to run a script or to fetch anything.
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_VERSION = 2
+_SHOWN_ELSEWHERE = ("Found", "Sizes", "Modularity", "Coverage", "Performance", "Method")
+_SCRIPTS = ("model.js", "picture.js", "panels.js")  # each builds on those before it
+# The browser itself then refuses to fetch anything, or to run any script but ours.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{}'"
 
 
 def write(result: Any, path: str | os.PathLike[str], title: str | None) -> Path:
+    """The report of a Partition or a Hierarchy that was made in Python."""
+    require("matplotlib", "report()")
+    tree = None if isinstance(result, Partition) else result
+    found = result if tree is None else tree.levels[0]
     with atomic_path(path) as temporary:
-        temporary.write_text(page(Outcome(result, title or "the graph", "", {})), "utf-8")
+        markup = page(Outcome(found, "", "", found._options or {}), tree, title)
+        temporary.write_bytes(markup.encode())
     return Path(path)
 
 
-def page(outcome: Outcome, tree: Any = None) -> str:
-    """The whole report as HTML."""
+def page(outcome: Outcome, tree: Any = None, title: str | None = None) -> str:
+    """The whole report as HTML. With a `tree`, the outcome is about one of its levels."""
     found = outcome.partition
-    subject = Subject(found._graph, found._labels)
-    lines = dict(found._facts())
+    partitions = [found] if tree is None else list(tree.levels)
+    levels = [Subject(level._graph, level._labels) for level in partitions]
+    first = partitions.index(found)
+    subject, lines = levels[first], dict(found._facts())
+    if title is None:
+        title = f"Communities in {outcome.source}" if outcome.source else "Communities"
     body = [
-        _header(outcome.source, lines),
+        _header(title, lines, first, len(levels)),
         tiles(_scores(outcome, subject)),
-        _graph_section(subject),
-        community_section(subject, outcome.stability),
+        explorer_sections(levels, first, outcome.stability),
+        "" if tree is None else _tree_section(levels),
         trust_sections(outcome),
         _adjacency_section(subject),
-        pair(_sizes_section(subject), spectrum_section(outcome, len(subject.proper))),
+        pair(_sizes_section(subject), spectrum_section(outcome)),
         _provenance_section(outcome, lines["Method"]),
     ]
+    script = "\n".join(map(_own_file, _SCRIPTS)) if len(subject.graph) else ""
+    policy = _POLICY.format(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode())
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         f'<meta name="generator" content="commdetect {__version__}, report version {_VERSION}">\n'
-        f"<title>Communities in {text(outcome.source)}</title>\n"
-        f"<style>\n{files(__package__).joinpath('page.css').read_text('utf-8')}</style>\n"
-        f"</head>\n<body>\n<main>\n{''.join(body)}</main>\n</body>\n</html>\n"
+        f"<title>{text(title)}</title>\n<style>\n{_own_file('page.css')}</style>\n"
+        f"</head>\n<body>\n<main>\n{''.join(body)}</main>\n"
+        f'<script type="module">{script}</script>\n</body>\n</html>\n'
     )
 
 
-def _header(source: str, lines: dict[str, str]) -> str:
-    besides = (
-        f'<p class="note">Besides: {text(lines["Besides"])}.</p>' if "Besides" in lines else ""
-    )
+def _own_file(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+def _header(title: str, lines: dict[str, str], first: int, levels: int) -> str:
+    """Of the summary's lines, those that no other part of the page has."""
+    notes = [f"{name}: {line}." for name, line in lines.items() if name not in _SHOWN_ELSEWHERE]
+    if levels > 1:
+        notes.append(
+            f"The hierarchy has {levels} levels. The scores, the adjacency and the sizes are those "
+            f"of level {first}."
+        )
+    paragraphs = "".join(f'<p class="note">{text(note)}</p>\n' for note in notes)
     return (
-        f"<header>\n<h1>Communities in {text(source)}</h1>\n"
-        f'<p class="lede">{text(lines["Found"])}.</p>\n{besides}</header>\n'
+        f"<header>\n<h1>{text(title)}</h1>\n"
+        f'<p class="lede">{text(lines["Found"])}.</p>\n{paragraphs}</header>\n'
     )
 
 
@@ -84,16 +108,10 @@ def _scores(outcome: Outcome, subject: Subject) -> list[tuple[str, str, str]]:
     return scores
 
 
-def _graph_section(subject: Subject) -> str:
-    if is_drawable(subject):
-        title = "The graph"
-        note = "Each disc is a community. Larger dots have more edges, and grey lines join two "
-        note += "communities." + " Small components are in grey, below." * bool(subject.small.any())
-    else:
-        title = "A map of the communities"
-        note = "The graph is too large to draw node by node, so each circle is a community."
-    size, kind = ((10.4, 8.6), "jpeg") if len(subject.graph) > _CROWDED else ((9, 6.2), "png")
-    return section(title, note, picture(partial(draw_graph, subject=subject), size, title, kind))
+def _tree_section(levels: list[Subject]) -> str:
+    title, size = "The hierarchy", (min(2.5 + 2.6 * len(levels), 11), 6.4)
+    drawn = picture(partial(draw_hierarchy, levels=levels), size, title)
+    return section(title, "From the coarsest level to the finest.", drawn)
 
 
 def _adjacency_section(subject: Subject) -> str:
@@ -102,6 +120,8 @@ def _adjacency_section(subject: Subject) -> str:
         "Coloured marks are edges inside a community, and grey marks are edges between two. "
         "A dark patch off the diagonal shows two communities that are closely tied."
     )
+    if subject.graph.signed:
+        note = "Each outlined block is a community. In a clear division, red lies between them."
     return section(title, note, picture(partial(draw_adjacency, subject=subject), (7, 7), title))
 
 
@@ -119,6 +139,5 @@ def _provenance_section(outcome: Outcome, method: str) -> str:
     lines = [("Input", outcome.reading), ("Method", method), ("Options", options)]
     if outcome.agreement is not None:
         lines.append(("Known labels", agreement_line(outcome.agreement)))
-    return section(
-        "How this was made", "", facts([*lines, ("Software", f"commdetect {__version__}")])
-    )
+    lines.append(("Software", f"commdetect {__version__}"))
+    return section("How this was made", "", facts(line for line in lines if line[1]))

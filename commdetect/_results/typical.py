@@ -19,7 +19,6 @@ from .._graph.labels import encode, group_count
 _FALSE_ALARM = 0.05  # the chance that attributes unrelated to the communities give any trait at all
 _LEAST_GAIN = 0.15  # in share; among a million nodes, even 51% against 50% is no luck
 _SHOWN = 3
-# How a drawing program shows a node says nothing of what the node is.
 _LOOKS = {"x", "y", "z", "pos", "r", "g", "b", "color", "colour", "viz", "graphics"}
 
 
@@ -35,11 +34,10 @@ class Traits(NamedTuple):
 def typical_values(graph: Graph, labels: np.ndarray) -> list[list[str]]:
     """For each community, up to three texts such as "club = Hi (16 of 17; 6% elsewhere)"."""
     k = group_count(labels)
-    attributes = [
-        traits
-        for key, values in (graph.attributes.items() if k > 1 else ())
-        if str(key).lower() not in _LOOKS and (traits := _traits(key, values, labels, k))
-    ]
+    keys = telling_attributes(graph) if k > 1 else []
+    attributes = list(
+        filter(None, (_traits(key, graph.attributes[key], labels, k) for key in keys))
+    )
     level = _FALSE_ALARM / (k * sum(len(traits.texts) for traits in attributes) or 1)
     found = [finding for traits in attributes for finding in _findings(traits, level)]
     typical: list[list[str]] = [[] for _ in range(k)]
@@ -47,6 +45,12 @@ def typical_values(graph: Graph, labels: np.ndarray) -> list[list[str]]:
         if len(typical[community]) < _SHOWN:
             typical[community].append(text)
     return typical
+
+
+def telling_attributes(graph: Graph) -> list[Any]:
+    """All but those in which a drawing program keeps how it shows a node."""
+    looks = _LOOKS | ({"size", "width", "height"} if "x" in graph.attributes else set())
+    return [key for key in graph.attributes if str(key).lower() not in looks]
 
 
 def _traits(key: Any, values: Sequence[Any], labels: np.ndarray, k: int) -> Traits | None:

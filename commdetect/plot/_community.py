@@ -51,7 +51,7 @@ def draw_community(ax: Any, subject: Subject, group: int, names: bool | None) ->
     note = joined(
         f"Community {group}: {plural(size, 'node')}"
         + (f", of which the leading {len(members):,} are shown." if len(members) < size else "."),
-        "Around it: the communities that it is most tied to, with its main bridges." * (count > 0),
+        "Around it: its nearest communities, and the main bridges to them." * (count > 0),
         named,
         kind_note(subject.graph, len(edges.sources)),
     )

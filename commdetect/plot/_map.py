@@ -18,6 +18,7 @@ _CROWD = 30  # strong ties; more are drawn fainter, or they would fill the gaps
 _BENDS = np.array([0.08, -0.08, 0.25, -0.25, 0.45, -0.45, 0.7, -0.7])  # the slightest first
 _ALONG = np.linspace(0, 1, 25)
 _MOST_NAMED = 40
+_NAME_ROOM = 32  # points under a circle, for three lines
 
 
 def draw_map(ax: Any, subject: Subject, names: bool | None = None) -> Any:
@@ -30,6 +31,8 @@ def draw_map(ax: Any, subject: Subject, names: bool | None = None) -> Any:
     paths = _curves(ties, bends, centres, radii)
     reach = np.append(1.25 * radii, np.zeros(paths.size))
     scale = _marks.frame(ax, np.append(centres, paths), reach)
+    below = centres - 1j * (radii + _NAME_ROOM / scale)
+    scale = _marks.frame(ax, np.r_[centres, paths.ravel(), below], np.r_[reach, 0 * radii])
     _draw_ties(ax, ties, paths, radii * scale, scale, subject.graph.directed)
     _marks.circles(ax, centres, radii, facecolors=colours, edgecolors="white", zorder=2)
     lettering = Lettering(ax, scale)
@@ -101,7 +104,7 @@ def _number(
 ) -> None:
     """The number, and the size too, as far as the circle has room."""
     points = radius * lettering.scale
-    text = f"{group}\n{plural(size, 'node')}" if points > 38 else str(group)
+    text = f"{group}\n{plural(size, 'node')}" if points > 27 else str(group)
     fontsize = min(2.6 * points / max(*map(len, text.split("\n")), 2.5), 11)
     if fontsize >= 4.5:
         _marks.words(lettering.ax, centre, text, color=ink, fontsize=fontsize, va="center")

@@ -47,7 +47,7 @@ class Lettering:
     def half_box(self, text: str, size: float) -> complex:
         return complex(_LETTER * len(text) + 0.3, _LINE) * size / self.scale / 2
 
-    def reserve(self, middle: complex, half: complex) -> None:
+    def reserve(self, middle: Any, half: Any) -> None:
         self._middles, self._halves = (
             np.append(self._middles, middle),
             np.append(self._halves, half),

@@ -82,7 +82,11 @@ class Dots:
     def draw_names(self, lettering: Lettering, names: bool | None, leaders: np.ndarray) -> str:
         """Everyone's, or those of the `leaders` that have room. Returns a note if only theirs."""
         given = self.subject.graph._names
-        if names or (names is None and len(self.members) <= MOST_NAMED):
+        everyone = names or (names is None and len(self.members) <= MOST_NAMED)
+        # A name that lay across another named dot would be taken for that one's.
+        kept_clear = np.arange(len(self.members)) if everyone else leaders
+        lettering.reserve(self.points[kept_clear], self.radii[kept_clear] * (0.7 + 0.7j))
+        if everyone:
             size = np.clip(0.36 * self.scale, 4, 9)
             for node, point, radius in zip(self.members, self.points, self.radii, strict=True):
                 if in_font(text := short(given[node], _LONGEST_IN_A_CROWD)) or names:

@@ -12,7 +12,6 @@ _SAVING: dict[str, dict[str, Any]] = {
     "png": {"metadata": {"Software": None}},
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
-    "jpeg": {"pil_kwargs": {"quality": 85, "subsampling": 0}},  # thin lines keep their colour
 }
 
 

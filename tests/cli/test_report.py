@@ -1,5 +1,8 @@
+"""The report as a file. tests/results/test_explorer.py drives it in a browser."""
+
 import base64
 import io
+import json
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -13,79 +16,69 @@ from commdetect._report.page import page
 
 
 class Page(HTMLParser):
-    """The tags of a page, and the words in each cell of its tables' bodies."""
+    """The tags of a page, its words, and the data for its script."""
 
     def __init__(self, html):
         super().__init__()
-        self.tags, self.rows, self.text, self.in_body = [], [], "", False
+        self.tags, self.text, self.data = [], "", None
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
         self.tags.append((tag, dict(attributes)))
-        self.in_body |= tag == "tbody"
-        if self.in_body and tag == "tr":
-            self.rows.append([])
-        if self.in_body and tag in ("th", "td"):
-            self.rows[-1].append([])
-
-    def handle_endtag(self, tag):
-        self.in_body &= tag != "tbody"
 
     def handle_data(self, data):
-        self.text += data
-        if self.in_body and data.strip():
-            self.rows[-1][-1].append(data)
+        tag, attributes = self.tags[-1] if self.tags else ("", {})
+        if attributes.get("id") == "data" and data.strip():
+            self.data = json.loads(data)
+        elif tag not in ("script", "style"):
+            self.text += data
+
+    @property
+    def groups(self):
+        return self.data["levels"][0]["groups"]
 
 
-def report(graph, labels, source="graph"):
-    return Page(page(Outcome(cd.Partition(graph, labels), source, "as given", {})))
-
-
-def test_the_table_agrees_with_networkx():
-    graph = nx.les_miserables_graph()
-    groups = list(cd.Partition(graph, nx.community.louvain_communities(graph, seed=0)))
-    shown = report(graph, groups)
-    assert f"{nx.community.modularity(graph, groups):.3f}" in shown.text
-    assert len(shown.rows) == len(groups)
-    for number, (row, group) in enumerate(zip(shown.rows, groups, strict=True)):
-        label, size, _, inside, [nearest], leaders = row
-        within = dict(graph.subgraph(group).degree(weight="weight"))
-        share = sum(within.values()) / nx.volume(graph, group, "weight")
-        assert (label, size, inside) == ([str(number)], [str(len(group))], [f"{share:.0%}"])
-        assert [within[name] for name in leaders] == sorted(within.values())[::-1][:5]
-        cuts = [nx.cut_size(graph, group, other, "weight") * (other != group) for other in groups]
-        assert cuts[int(nearest)] == max(cuts)
+def report(found, source="graph", **more):
+    return Page(page(Outcome(found, source, "as given", {}, **more)))
 
 
 def test_the_page_is_self_contained_and_names_stay_text():
-    names = ["<script>alert(1)</script>", '"><img src=x>', "=1+1", r"$\oops$", "&amp;", "東京"]
+    names = ["</script><script>", '"><img src=x>', "<!--", r"$\oops$", "&amp;", "東京"]
     graph = nx.relabel_nodes(nx.barbell_graph(3, 0), dict(enumerate(names)))
-    shown = report(graph, [0, 0, 0, 1, 1, 1], source="</title><script>.csv")
-    assert sorted(name for row in shown.rows for name in row[-1]) == sorted(names)
-    assert not {tag for tag, _ in shown.tags} & {"script", "link", "iframe", "object", "a"}
-    assert "url(" not in shown.text
+    shown = report(cd.Partition(graph, [0, 0, 0, 1, 1, 1]), source="</title><script>.csv")
+    assert shown.data["nodes"]["name"] == names
+    assert all(name in shown.text for name in names)  # for a reader without scripts
+    tags = [tag for tag, _ in shown.tags]
+    assert tags.count("script") == 2
+    assert not set(tags) & {"link", "iframe", "object", "a"}
     pictures = [attributes for _, attributes in shown.tags if "src" in attributes]
-    assert len(pictures) == 4
+    assert len(pictures) == 3
     for picture in pictures:
         assert picture["alt"]
         png = base64.b64decode(picture["src"].removeprefix("data:image/png;base64,"), validate=True)
         assert imread(io.BytesIO(png))[..., :3].min() < 0.5
 
 
-@pytest.mark.parametrize("n", [0, 3])
-def test_a_graph_without_edges_has_a_page(n):
-    shown = report(nx.empty_graph(n), range(n))
-    assert f"0 communities in a graph of {n} nodes" in shown.text
-    assert len(shown.rows) == n
+def test_a_result_writes_its_own_report_or_leaves_the_file_as_it_was(tmp_path, monkeypatch):
+    found, path = cd.Partition(nx.barbell_graph(4, 0), [0] * 4 + [1] * 4), tmp_path / "page.html"
+    assert found.report(str(path), title="Two <bells>") == path
+    written = path.read_text("utf-8")
+    assert "<h1>Two &lt;bells&gt;</h1>" in written
+    assert f"{found.modularity:.3f}" in Page(written).text
+    with pytest.raises(OSError, match="its folder does not exist"):
+        found.report(tmp_path / "nowhere" / "page.html")
+    monkeypatch.setattr("commdetect._report.page.tiles", None)
+    with pytest.raises(TypeError):
+        found.report(path)
+    assert path.read_text("utf-8") == written
 
 
-def test_a_large_graph_gets_a_map_and_a_table_that_says_what_it_leaves_out(monkeypatch):
-    monkeypatch.setattr("commdetect._report.evidence.is_quick", lambda _: False)
-    shown = report(nx.path_graph(12_000), [node // 10 for node in range(12_000)])
-    assert "A map of the communities" in shown.text
-    assert len(shown.rows) == 1000
-    assert "Not listed: 200 more groups, 2,000 nodes" in shown.text
-    assert "Left out, because it is slow" in shown.text
+def test_the_spectrum_says_whether_the_result_rests_on_it():
+    graph = nx.planted_partition_graph(3, 100, 0.08, 0.005, seed=0)
+    assert "The result rests on these" in report(cd.detect(graph, method="spectral")).text
+    ninths = report(cd.Partition(graph, [node % 9 for node in graph])).text
+    assert "A second opinion" in ninths
+    assert "with 9 communities, does not rest on this count" in ninths
 
 
 def test_the_page_repeats_exactly_and_names_no_folder(run, tmp_path):
@@ -108,7 +101,7 @@ def test_the_ending_chooses_the_kind_of_picture(run, kind, start):
 def test_a_real_network(run, shared):
     run(["detect", str(shared / "networks/ca-GrQc/ca-GrQc.txt"), "--report", "page.html"])
     shown = Page(Path("page.html").read_text("utf-8"))
-    assert sum(int(row[1][0].replace(",", "")) for row in shown.rows) == 5242
+    assert sum(shown.groups["size"]) == len(shown.data["nodes"]["name"]) == 5242
     assert Path("page.html").stat().st_size < 2.5e6
 
 
@@ -116,6 +109,5 @@ def test_a_group_that_stability_does_not_test_has_no_score():
     graph = nx.union(nx.barbell_graph(8, 0), nx.empty_graph([16]))
     found = cd.Partition(graph, [node // 8 for node in graph])
     stability = cd.stability(graph, found, trials=3)
-    rows = Page(page(Outcome(found, "graph", "", {}, stability=stability))).rows
-    expected = [*(f"{score:.2f}" for score in stability.by_community[:2]), "–"]
-    assert [row[4][0] for row in rows] == expected
+    scores = report(found, stability=stability).groups["stability"]
+    assert scores == pytest.approx([*stability.by_community[:2], None], abs=1e-5)

@@ -1,0 +1,95 @@
+// The page's data as objects that point to each other.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+
+/** From a dictionary of columns to a list of rows. */
+function rowsOf(columns) {
+  const keys = Object.keys(columns);
+  return columns[keys[0]].map((_, at) => Object.fromEntries(keys.map((k) => [k, columns[k][at]])));
+}
+
+const nodes = rowsOf(data.nodes);
+const nodeById = new Map(nodes.map((node) => [node.id, node]));
+nodes.forEach((node, at) => Object.assign(node, { at, edges: [] }));
+
+const edges = rowsOf(data.edges).map(({ sources, targets, weights }) => {
+  const edge = { from: nodes[sources], to: nodes[targets], weight: weights };
+  edge.from.edges.push(edge);
+  edge.to.edges.push(edge);
+  return edge;
+});
+
+const levels = data.levels.map((level, depth) => {
+  const groups = rowsOf(level.groups).map((row) => ({ ...row, depth, members: [], parts: [] }));
+  const map = rowsOf(level.map).map(({ sources, targets, weights, bend }) => ({
+    from: groups[sources],
+    to: groups[targets],
+    weight: weights,
+    bend,
+  }));
+  level.nodes.group.forEach((group, at) => groups[group].members.push(nodes[at]));
+  return { ...level, depth, groups, map, byNumber: new Map(groups.map((g) => [g.community, g])) };
+});
+for (const level of levels.slice(1)) {
+  for (const group of level.groups) {
+    group.whole = levels[level.depth - 1].groups[group.parent];
+    group.whole.parts.push(group);
+  }
+}
+
+/** What the reader is looking at. */
+const state = { level: null, view: data.view, group: null, node: null };
+
+/** Give each node the community and the figures that it has at this level. */
+function enter(level) {
+  if (state.level === level) return;
+  state.level = level;
+  rowsOf(level.nodes).forEach((row, at) => {
+    Object.assign(nodes[at], row, { group: level.groups[row.group] });
+  });
+  for (const group of level.groups) {
+    group.members.sort((a, b) => b.z_score - a.z_score || b.degree - a.degree);
+    group.members.forEach((node, rank) => (node.rank = rank));
+  }
+  level.byRank = [...nodes].sort((a, b) => a.rank - b.rank || b.group.size - a.group.size);
+}
+
+/** Search ignores letter case and accents. */
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+/** The names and communities of the nodes that are not drawn. */
+async function unpackDirectory() {
+  if (!data.directory) return { names: [] };
+  const bytes = Uint8Array.from(atob(data.directory), (letter) => letter.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Response(stream).json();
+}
+
+let index;
+
+/** The best `most` nodes for a query: the whole name, its start, any part, then an attribute. */
+async function search(query, most) {
+  index ??= unpackDirectory().then((directory) => ({
+    directory,
+    names: [...data.nodes.name, ...directory.names].map(folded),
+    attributes: data.attributes.map(([, values]) => values.map(folded)),
+  }));
+  const { directory, names, attributes } = await index;
+  const wanted = folded(query);
+  const tiers = [[], [], [], []];
+  names.forEach((name, at) => {
+    const place = name.indexOf(wanted);
+    if (place >= 0) tiers[name === wanted ? 0 : place === 0 ? 1 : 2].push(at);
+    else if (at < nodes.length && attributes.some((values) => values[at] === wanted))
+      tiers[3].push(at);
+  });
+  const found = tiers.flat();
+  const hits = found.slice(0, most).map(
+    (at) =>
+      nodes[at] ?? {
+        name: directory.names[at - nodes.length],
+        communities: directory.labels.map((labels) => labels[at - nodes.length]),
+      },
+  );
+  return { hits, count: found.length };
+}

@@ -1,0 +1,362 @@
+// The search box, the panel and the tables. Names enter the page only as text nodes.
+
+const byId = (id) => document.getElementById(id);
+const NONE = "–";
+const FIRST_ROWS = 15;
+const MOST_HITS = 8;
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.flat(Infinity).filter((child) => child || child === 0));
+  return made;
+}
+
+const amount = (value) =>
+  value.toLocaleString(
+    "en",
+    Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
+  );
+const percent = (value) => `${Math.round(100 * value)}%`;
+const decimal = (value) => value.toFixed(2);
+const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+const note = (...words) => element("p", { className: "note" }, words);
+const button = (className, onclick, ...children) =>
+  element("button", { className, onclick }, children);
+// `bdi` keeps a name that is written from right to left from reordering its neighbours.
+const isolated = (name) => element("bdi", {}, name);
+
+/** A community's number, which opens it. */
+function badge(number, level = state.level) {
+  const group = level.byNumber.get(number);
+  if (!group) return element("span", { className: "badge" }, number);
+  const made = button("badge", () => open(group), number);
+  Object.assign(made.style, { background: group.colour, color: group.ink });
+  made.ariaLabel = `Open community ${number}`;
+  return made;
+}
+
+/** A node's name, which opens it if the page holds it. */
+function chip([id, name]) {
+  const node = nodeById.get(id);
+  return node
+    ? button("chip", () => open(node.group, node), isolated(name))
+    : element("span", { className: "chip" }, isolated(name));
+}
+
+const chips = (pairs) => pairs.map(chip);
+const lines = (texts) => texts.map((text) => element("div", {}, isolated(text)));
+
+// The title of each figure, and how to show it. A table has those that its rows have.
+const FIGURES = {
+  community: ["No.", (number) => badge(number)],
+  size: ["Nodes", amount],
+  rows: ["Rows", amount],
+  columns: ["Columns", amount],
+  degree: ["Degree", amount],
+  strength: ["Strength", amount],
+  in_strength: ["Incoming", amount],
+  out_strength: ["Outgoing", amount],
+  inside: ["Inside", percent],
+  negative_inside: ["Negative inside", percent],
+  conductance: ["Conductance", decimal],
+  stability: ["Stability", decimal],
+  z_score: ["z-score", decimal],
+  participation: ["Participation", decimal],
+  nearest: ["Nearest", (number) => badge(number)],
+  opposed: ["Opposed", (number) => badge(number)],
+  sends_to: ["Sends to", (number) => badge(number)],
+  receives_from: ["Receives from", (number) => badge(number)],
+  leaders: [data.kind === "two_mode" ? "Leading rows" : "Leading members", chips],
+  column_leaders: ["Leading columns", chips],
+  bridges: ["Bridges", chips],
+  typical: ["Typical", lines],
+  name: ["Member", (name, node) => chip([node.id, name])],
+};
+if (!data.weighted) delete FIGURES.strength;
+
+const isEmpty = (value) => value === null || value === undefined || value.length === 0;
+const shown = (key, row) => (isEmpty(row[key]) ? NONE : FIGURES[key][1](row[key], row));
+
+function facts(pairs) {
+  const filled = pairs.filter(([, value]) => !isEmpty(value));
+  return element(
+    "dl",
+    { className: "facts" },
+    filled.map(([title, value]) => [element("dt", {}, title), element("dd", {}, value)]),
+  );
+}
+
+const figuresOf = (row, skipped) =>
+  Object.keys(FIGURES)
+    .filter((key) => !skipped.includes(key) && !isEmpty(row[key]))
+    .map((key) => [FIGURES[key][0], shown(key, row)]);
+
+/** A table that sorts by a click on a heading, and unfolds. Gaps sort last. */
+function table(given, wanted) {
+  const keys = wanted.filter((key) => given.some((row) => !isEmpty(row[key])));
+  const isList = (key) => Array.isArray(given[0][key]);
+  const [body, more] = [element("tbody"), button("more", () => fill(2 * body.rows.length + 70))];
+  let rows = given;
+  function fill(count) {
+    const cell = (key, row) =>
+      element("td", { className: isList(key) ? `list ${key}` : key }, shown(key, row));
+    body.replaceChildren(
+      ...rows.slice(0, count).map((row) =>
+        element(
+          "tr",
+          {},
+          keys.map((key) => cell(key, row)),
+        ),
+      ),
+    );
+    more.textContent = `Show more (${amount(rows.length - count)} left)`;
+    more.hidden = rows.length <= count;
+  }
+  function sort(key, heading) {
+    const rising = heading.ariaSort
+      ? heading.ariaSort === "descending"
+      : ["community", "name"].includes(key);
+    const { compare } = new Intl.Collator("en", { numeric: true });
+    const order = (a, b) => (key === "name" ? compare(a, b) : a - b) * (rising ? 1 : -1);
+    rows = given.toSorted((a, b) => (a[key] === null) - (b[key] === null) || order(a[key], b[key]));
+    for (const other of headings) other.ariaSort = null;
+    heading.ariaSort = rising ? "ascending" : "descending";
+    fill(body.rows.length);
+  }
+  const headings = keys.map((key, at) =>
+    element(
+      "th",
+      { className: isList(key) ? "list" : key },
+      isList(key) ? FIGURES[key][0] : button("", () => sort(key, headings[at]), FIGURES[key][0]),
+    ),
+  );
+  fill(rows.length <= FIRST_ROWS + 5 ? rows.length : FIRST_ROWS);
+  const head = element("thead", {}, element("tr", {}, headings));
+  return [element("div", { className: "scroll" }, element("table", {}, head, body)), more];
+}
+
+function tieList(group) {
+  return group.ties.map(([number, sent, received]) =>
+    element(
+      "span",
+      { className: "tie" },
+      badge(number),
+      " ",
+      data.kind === "directed" ? `${amount(sent)} out, ${amount(received)} in` : amount(sent),
+    ),
+  );
+}
+
+function groupPanel(group) {
+  const held = group.members.length;
+  const parts = group.parts.map((part) =>
+    element(
+      "span",
+      { className: "tie" },
+      badge(part.community, levels[part.depth]),
+      " ",
+      counted(part.size, "node"),
+    ),
+  );
+  const unlisted = group.size - group.parts.reduce((sum, part) => sum + part.size, 0);
+  if (parts.length && unlisted)
+    parts.push(`and ${counted(unlisted, "node")} in parts that are not listed`);
+  return [
+    element(
+      "h3",
+      {},
+      `${group.small ? "Small component" : "Community"} ${group.community}`,
+      levels.length > 1 && ` of level ${group.depth}`,
+    ),
+    facts([
+      ["Part of", group.whole && badge(group.whole.community, levels[group.depth - 1])],
+      ["Parts", parts],
+      ...figuresOf(group, ["community", "nearest", "opposed", "sends_to", "receives_from"]),
+      [
+        data.weighted || data.kind === "signed"
+          ? "Strongest ties, by weight"
+          : "Strongest ties, in edges",
+        tieList(group),
+      ],
+    ]),
+    element(
+      "h4",
+      {},
+      held < group.size ? `${amount(held)} of its ${amount(group.size)} members` : "Members",
+    ),
+    note(
+      "A high z-score marks a hub of this community, and a high participation a node with ties to many.",
+    ),
+    table(group.members, ["name", "degree", "inside", "z_score", "participation"]),
+  ];
+}
+
+function nodePanel(node) {
+  const listed = (title, keep) => {
+    const chosen = node.edges.filter(keep).sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight));
+    const others = chosen.slice(0, 30).map((edge) => (edge.from === node ? edge.to : edge.from));
+    const rest = chosen.length - others.length;
+    return [
+      title,
+      [
+        ...others.map((other) => chip([other.id, other.name])),
+        ...(rest ? [` and ${amount(rest)} more`] : []),
+      ],
+    ];
+  };
+  const neighbours =
+    data.kind === "directed"
+      ? [
+          listed("Points to", (edge) => edge.from === node),
+          listed("Pointed to by", (edge) => edge.to === node),
+        ]
+      : [
+          listed("Neighbours", (edge) => edge.weight > 0),
+          listed("Opponents", (edge) => edge.weight < 0),
+        ];
+  return [
+    element("h3", {}, isolated(node.name)),
+    facts([
+      ["Community", badge(node.group.community)],
+      ["Mode", data.kind === "two_mode" ? ["row", "column"][node.column] : null],
+      ...figuresOf(node, ["name"]),
+      ...data.attributes.map(([title, values]) => [
+        title,
+        values[node.at] && isolated(values[node.at]),
+      ]),
+      ...neighbours,
+    ]),
+    byId("limits") &&
+      node.edges.length < node.degree &&
+      note(`This page holds ${node.edges.length} of its ${counted(node.degree, "edge")}.`),
+  ];
+}
+
+const overviewPanel = () => [
+  element("h3", {}, levels.length > 1 ? `Level ${state.level.depth}` : "The whole graph"),
+  note(
+    "Click a community or a node to open it, or search for a name. Scroll or pinch to zoom, and drag to move.",
+  ),
+  levels.length > 1 &&
+    note("An open community lists its parts, which lead down to the next level."),
+  facts(
+    state.level.groups
+      .slice(0, 8)
+      .map((group) => [
+        [badge(group.community), " ", counted(group.size, "node")],
+        chips([...group.leaders, ...(group.column_leaders ?? [])].slice(0, 3)),
+      ]),
+  ),
+];
+
+function showLevel(level) {
+  if (state.level === level) return;
+  enter(level);
+  byId("level").value = level.depth;
+  const keys = Object.keys(FIGURES).filter((key) => key !== "bridges");
+  byId("communities").replaceChildren(...table(level.groups, keys), note(level.unlisted));
+}
+
+/** Open a community, or a node in it; or without arguments the whole graph. */
+function open(group = null, node = null, remark = null) {
+  if (group) showLevel(levels[group.depth]);
+  Object.assign(state, { group, node });
+  const content = node ? nodePanel(node) : group ? groupPanel(group) : overviewPanel();
+  byId("panel").replaceChildren(element("div", {}, remark, content));
+  byId("panel").scrollTop = 0;
+  byId("tip").hidden = true;
+  measure();
+  if (group) lookAt(node ?? group, Math.max(zoomToFit(group), node ? 1.2 : 1));
+  else lookAt();
+  if (group) canvas.scrollIntoView({ block: "nearest" });
+}
+
+function openHit(hit) {
+  byId("hits").replaceChildren();
+  if (hit.group) return open(hit.group, hit);
+  const number = hit.communities[state.level.depth];
+  const group = state.level.byNumber.get(number);
+  const where = ` is in community ${number}${group ? ", and is not drawn." : ", which this page does not list."}`;
+  open(group, null, element("p", { className: "remark" }, isolated(hit.name), where));
+}
+
+async function showHits(openFirst) {
+  const query = byId("search").value.trim();
+  if (!query) return byId("hits").replaceChildren();
+  const { hits, count } = await search(query, MOST_HITS);
+  if (query !== byId("search").value.trim()) return; // the reader has typed on
+  if (openFirst && count) return openHit(hits[0]);
+  const community = (hit) => hit.group?.community ?? hit.communities[state.level.depth];
+  const unsearched = data.unfindable
+    ? ` ${amount(data.unfindable)} nodes with few edges were not searched.`
+    : "";
+  byId("hits").replaceChildren(
+    ...hits.map((hit) =>
+      button(
+        "hit",
+        () => openHit(hit),
+        isolated(hit.name),
+        element("span", { className: "note" }, `in ${community(hit)}`),
+      ),
+    ),
+    note(`${counted(count, "node")} found.${unsearched}`),
+  );
+}
+
+function showTip({ group, node }, x, y) {
+  const tip = byId("tip");
+  tip.hidden = !group;
+  canvas.style.cursor = group ? "pointer" : "";
+  if (!group) return;
+  const leaders = group.members.slice(0, 3).map((member) => member.name);
+  tip.replaceChildren(
+    ...(node
+      ? [
+          element("b", {}, isolated(node.name)),
+          ...lines([`Community ${group.community}, ${counted(node.degree, "edge")}`]),
+        ]
+      : [
+          element("b", {}, `Community ${group.community}, ${counted(group.size, "node")}`),
+          ...lines([...leaders, ...group.typical]),
+        ]),
+  );
+  tip.style.left = `${clamp(x + 14, 0, width - tip.offsetWidth)}px`;
+  tip.style.top = `${y + 18 + tip.offsetHeight > height ? y - 12 - tip.offsetHeight : y + 18}px`;
+}
+
+function showView(name) {
+  state.view = name;
+  for (const other of ["nodes", "ties"]) byId(`show-${other}`).ariaPressed = other === name;
+  redraw();
+}
+
+byId("search").oninput = () => showHits(false);
+byId("search").addEventListener("keydown", (event) => event.key === "Enter" && showHits(true));
+byId("level").append(
+  ...levels.map(
+    ({ depth, count }) =>
+      new Option(`Level ${depth}: ${amount(count)} communit${count === 1 ? "y" : "ies"}`, depth),
+  ),
+);
+byId("level").hidden = levels.length === 1;
+byId("level").onchange = (event) => {
+  const { node } = state;
+  showLevel(levels[event.target.value]);
+  open(node?.group, node);
+};
+byId("show-nodes").onclick = () => showView("nodes");
+byId("show-ties").onclick = () => showView("ties");
+byId("zoom-in").onclick = () => zoomBy(1.6);
+byId("zoom-out").onclick = () => zoomBy(1 / 1.6);
+byId("whole").onclick = () => open();
+document.addEventListener(
+  "click",
+  (event) => event.target.closest(".finder") || byId("hits").replaceChildren(),
+);
+document.addEventListener("keydown", (event) => event.key === "Escape" && open());
+listenToPointers(showTip, ({ group, node }) => open(group, node));
+new ResizeObserver(() => lookAt(view, view.zoom)).observe(canvas);
+document.body.classList.add("live");
+showLevel(levels[data.first]);
+open();
+showView(data.view);

@@ -1,0 +1,357 @@
+// The picture: drawing on the canvas, and moving about in it.
+
+const canvas = document.getElementById("picture");
+const pen = canvas.getContext("2d");
+const TURN = 2 * Math.PI;
+const QUICK_EDGES = 4000; // more wait until the view has come to rest
+const MOST_ARROWS = 3000;
+const MOST_NAMES = 70;
+const MOST_ZOOM = 2000;
+
+const view = { x: 0, y: 0, zoom: 1 }; // the point in the middle, and 1 for the whole graph
+const meanOf = (items, value) => items.reduce((sum, item) => sum + value(item), 0) / items.length;
+const meanDegree = meanOf(nodes, (node) => node.degree + 1);
+const meanWeight = meanOf(edges, (edge) => Math.abs(edge.weight));
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const bounds = ["x", "y"].map((axis) => {
+  const low = levels[0].groups.reduce((least, g) => Math.min(least, g[axis] - g.r), Infinity);
+  const high = levels[0].groups.reduce((most, g) => Math.max(most, g[axis] + g.r), -Infinity);
+  return { middle: (low + high) / 2, span: high - low };
+});
+let width, height, wholeScale, scale, restTimer, frame;
+
+const screenX = (item) => width / 2 + (item.x - view.x) * scale;
+const screenY = (item) => height / 2 + (item.y - view.y) * scale;
+const showsNodes = (group) => state.view === "nodes" || group === state.group;
+const discRadius = (group) => group.r * scale * (showsNodes(group) ? 1 : data.bubble);
+const dotRadius = (node) =>
+  clamp(0.45 * node.r * scale, 0.6, 6.5) * clamp(((node.degree + 1) / meanDegree) ** 0.4, 0.6, 2.2);
+const inSight = (item, margin) =>
+  Math.abs(screenX(item) - width / 2) < width / 2 + margin &&
+  Math.abs(screenY(item) - height / 2) < height / 2 + margin;
+
+function measure() {
+  [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  wholeScale = Math.min((width - 36) / bounds[0].span, (height - 48) / bounds[1].span);
+  scale = wholeScale * view.zoom;
+}
+
+/** Move the view. Without arguments, show the whole graph. */
+function lookAt({ x, y } = {}, zoom = 1) {
+  view.zoom = clamp(zoom, 1, MOST_ZOOM);
+  const [across, down] = bounds.map(({ middle, span }, axis) => {
+    const slack = view.zoom > 1 ? span / 2 : 0;
+    return clamp([x, y][axis] ?? middle, middle - slack, middle + slack);
+  });
+  Object.assign(view, { x: across, y: down });
+  measure();
+  document.getElementById("zoom").value = `${view.zoom.toFixed(view.zoom < 10 ? 1 : 0)}×`;
+  canvas.style.touchAction = view.zoom > 1 ? "none" : "pan-y"; // or a phone could not scroll past
+  redraw();
+}
+
+const zoomToFit = (group) => (0.4 * Math.min(width, height)) / (group.r * wholeScale);
+
+/** Zoom by a factor, and keep the point at (x, y) of the canvas where it is. */
+function zoomBy(factor, x = width / 2, y = height / 2) {
+  const shift = (1 - view.zoom / clamp(view.zoom * factor, 1, MOST_ZOOM)) / scale;
+  lookAt(
+    { x: view.x + (x - width / 2) * shift, y: view.y + (y - height / 2) * shift },
+    view.zoom * factor,
+  );
+}
+
+function redraw() {
+  cancelAnimationFrame(frame);
+  clearTimeout(restTimer);
+  frame = requestAnimationFrame(() => {
+    if (!draw(QUICK_EDGES)) restTimer = setTimeout(() => draw(Infinity), 200);
+  });
+}
+
+/** Returns whether all edges in sight were drawn. */
+function draw(mostEdges) {
+  const density = Math.min(devicePixelRatio, 2);
+  [canvas.width, canvas.height] = [width * density, height * density];
+  pen.scale(density, density);
+  const groups = state.level.groups.filter((group) => inSight(group, group.r * scale));
+  const dots = state.level.byRank.filter((node) => showsNodes(node.group) && inSight(node, 15));
+  for (const level of levels.slice(0, state.level.depth)) level.groups.forEach(drawOutline);
+  groups.forEach(drawDisc);
+  if (state.view === "ties") drawTies(state.group ? tiesOf(state.group) : state.level.map);
+  const lines = (state.node ? state.node.edges : edges).filter(isShown);
+  if (lines.length <= mostEdges) drawEdges(lines);
+  const near =
+    state.node && new Set([state.node, ...lines.flatMap((edge) => [edge.from, edge.to])]);
+  const isLit = (node) => (near ? near.has(node) : !state.group || node.group === state.group);
+  for (const node of dots.toReversed()) drawDot(node, isLit(node));
+  drawWords(groups, dots.filter(isLit));
+  return lines.length <= mostEdges;
+}
+
+function isShown({ from, to }) {
+  const wanted = !state.group || from.group === state.group || to.group === state.group;
+  return (
+    wanted && showsNodes(from.group) && showsNodes(to.group) && (inSight(from, 0) || inSight(to, 0))
+  );
+}
+
+function circle(item, radius) {
+  pen.beginPath();
+  pen.arc(screenX(item), screenY(item), radius, 0, TURN);
+}
+
+function drawOutline(group) {
+  if (group.small) return;
+  Object.assign(pen, { globalAlpha: 0.6, strokeStyle: group.colour, lineWidth: 1 });
+  circle(group, group.r * scale + 2);
+  pen.stroke();
+}
+
+function drawDisc(group) {
+  if (group.small && showsNodes(group)) return;
+  Object.assign(pen, { globalAlpha: showsNodes(group) ? 0.11 : 1, fillStyle: group.colour });
+  circle(group, discRadius(group));
+  pen.fill();
+}
+
+function drawDot(node, lit) {
+  const radius = dotRadius(node);
+  const [x, y, side] = [screenX(node), screenY(node), 1.4 * radius];
+  Object.assign(pen, { globalAlpha: lit ? 1 : 0.25, lineWidth: Math.min(radius / 3, 1.2) });
+  [pen.fillStyle, pen.strokeStyle] = node.column
+    ? ["white", node.group.colour]
+    : [node.group.colour, "white"];
+  if (node === state.node) Object.assign(pen, { strokeStyle: "black", lineWidth: 2.5 });
+  if (node.column) {
+    pen.beginPath();
+    pen.rect(x - side / 2, y - side / 2, side, side);
+  } else circle(node, radius);
+  pen.fill();
+  if (radius > 2 || node.column) pen.stroke();
+}
+
+function arrowhead(x, y, angle, length) {
+  pen.beginPath();
+  pen.moveTo(x, y);
+  for (const side of [-0.36, 0.36]) {
+    pen.lineTo(x - length * Math.cos(angle + side), y - length * Math.sin(angle + side));
+  }
+  pen.fill();
+}
+
+/** The more ink the lines of one sort would take, the fainter each is. */
+function drawEdges(lines) {
+  const sortOf = ({ from, to, weight }) => 2 * (from.group === to.group) + (weight < 0);
+  const ink = [0, 0, 0, 0];
+  for (const edge of lines) {
+    ink[sortOf(edge)] += Math.min(
+      Math.hypot(edge.from.x - edge.to.x, edge.from.y - edge.to.y) * scale,
+      width,
+    );
+  }
+  const alphas = ink.map((length, sort) =>
+    clamp(((sort === 2 ? 0.14 : 0.07) * width * height) / length, 0.015, 0.55),
+  );
+  for (const edge of lines) {
+    const { from, to, weight } = edge;
+    const colour = [
+      data.colours.muted,
+      data.colours.negative,
+      from.group.colour,
+      data.colours.negative,
+    ][sortOf(edge)];
+    Object.assign(pen, {
+      strokeStyle: colour,
+      fillStyle: colour,
+      globalAlpha: alphas[sortOf(edge)],
+    });
+    // Lines thicker than a pixel are many times slower to draw.
+    pen.lineWidth = clamp(
+      Math.sqrt(Math.abs(weight) / meanWeight),
+      0.3,
+      lines.length > QUICK_EDGES ? 0.5 : 3,
+    );
+    pen.beginPath();
+    pen.moveTo(screenX(from), screenY(from));
+    pen.lineTo(screenX(to), screenY(to));
+    pen.stroke();
+    if (data.kind === "directed" && lines.length <= MOST_ARROWS) {
+      const angle = Math.atan2(to.y - from.y, to.x - from.x);
+      const back = dotRadius(to);
+      arrowhead(
+        screenX(to) - back * Math.cos(angle),
+        screenY(to) - back * Math.sin(angle),
+        angle,
+        5 + 2 * pen.lineWidth,
+      );
+    }
+  }
+}
+
+function tiesOf(group) {
+  return group.ties.flatMap(([number, sent, received]) => {
+    const other = state.level.byNumber.get(number);
+    const ties = [{ from: group, to: other, weight: sent, bend: -0.15 }];
+    if (data.kind === "directed")
+      ties.push({ from: other, to: group, weight: received, bend: -0.15 });
+    return other ? ties.filter((tie) => tie.weight) : [];
+  });
+}
+
+/** Curves from rim to rim, as wide as the ties are strong. */
+function drawTies(ties) {
+  const strongest = Math.max(...ties.map((tie) => Math.abs(tie.weight)));
+  const widest = clamp(
+    0.4 * meanOf(ties, (tie) => Math.min(discRadius(tie.from), discRadius(tie.to))),
+    1,
+    13,
+  );
+  for (const { from, to, weight, bend } of ties) {
+    const [dx, dy] = [screenX(to) - screenX(from), screenY(to) - screenY(from)];
+    const [heading, turn] = [Math.atan2(dy, dx), Math.atan(2 * bend)];
+    const onRim = (group, angle, beyond = 0) => [
+      screenX(group) + (discRadius(group) + beyond) * Math.cos(angle),
+      screenY(group) + (discRadius(group) + beyond) * Math.sin(angle),
+    ];
+    const strength = Math.abs(weight) / strongest;
+    const colour = weight < 0 ? data.colours.negative : data.colours.ink;
+    Object.assign(pen, {
+      strokeStyle: colour,
+      fillStyle: colour,
+      lineWidth: 0.5 + widest * strength,
+    });
+    pen.globalAlpha = (0.2 + 0.35 * Math.sqrt(strength)) * Math.min(1, (60 / ties.length) ** 0.3);
+    const head = data.kind === "directed" ? 6 + 2 * pen.lineWidth : 0;
+    const [start, end] = [
+      onRim(from, heading + turn),
+      onRim(to, heading - turn + Math.PI, 0.9 * head),
+    ];
+    const [ex, ey] = [end[0] - start[0], end[1] - start[1]];
+    pen.beginPath();
+    pen.moveTo(...start);
+    pen.quadraticCurveTo(start[0] + ex / 2 - bend * ey, start[1] + ey / 2 + bend * ex, ...end);
+    pen.stroke();
+    if (head) arrowhead(...onRim(to, heading - turn + Math.PI), heading - turn, head);
+  }
+}
+
+/** The communities' numbers, then as many names as have room, the leading members first. */
+function drawWords(groups, dots) {
+  const taken = [];
+  const claim = (x, y, halfWidth, halfHeight) =>
+    taken.every(
+      (box) =>
+        Math.abs(box[0] - x) > box[2] + halfWidth || Math.abs(box[1] - y) > box[3] + halfHeight,
+    ) && taken.push([x, y, halfWidth, halfHeight]);
+  Object.assign(pen, {
+    globalAlpha: 1,
+    textAlign: "center",
+    textBaseline: "middle",
+    lineJoin: "round",
+  });
+  const numbered = groups.filter(
+    (group) => !group.small && discRadius(group) > (showsNodes(group) ? 15 : 7),
+  );
+  for (const group of numbered) {
+    const offset = showsNodes(group) ? 0.72 * discRadius(group) : 0;
+    const [x, y] = [screenX(group) - offset, screenY(group) - offset];
+    pen.font = `bold ${clamp(0.9 * discRadius(group), 7, 12)}px sans-serif`;
+    const half = pen.measureText(group.community).width / 2 + 4;
+    claim(x, y, half, 8);
+    pen.fillStyle = group.colour;
+    if (offset) pen.fillRect(x - half, y - 9, 2 * half, 17);
+    pen.fillStyle = group.ink;
+    pen.fillText(group.community, x, y);
+  }
+  Object.assign(pen, {
+    font: "12px sans-serif",
+    fillStyle: data.colours.ink,
+    strokeStyle: "white",
+    lineWidth: 3,
+  });
+  const write = (name, x, y) => {
+    const text = name.length > 24 ? `${name.slice(0, 23)}…` : name;
+    const half = pen.measureText(text).width / 2 + 2;
+    const middle = clamp(x, half, width - half);
+    if (!claim(middle, y, half, 7)) return false;
+    pen.strokeText(text, middle, y);
+    pen.fillText(text, middle, y);
+    return true;
+  };
+  for (const group of numbered.filter(
+    (g) => !showsNodes(g) && discRadius(g) > 14 && inSight(g, 0),
+  )) {
+    group.members
+      .slice(0, discRadius(group) > 28 ? 3 : 1)
+      .every((node, line) =>
+        write(node.name, screenX(group), screenY(group) + discRadius(group) + 10 + 14.5 * line),
+      );
+  }
+  // A community gets more names as it takes more of the screen.
+  const named = dots.filter(
+    (node) => state.node || node.rank + 1 < (discRadius(node.group) / 24) ** 2,
+  );
+  for (const node of new Set([
+    ...named.filter((n) => n === state.node),
+    ...named.slice(0, MOST_NAMES),
+  ])) {
+    const [x, y, radius] = [screenX(node), screenY(node), dotRadius(node)];
+    const written =
+      inSight(node, 0) && [1, -1].some((side) => write(node.name, x, y + side * (radius + 8)));
+    if (written) taken.push([x, y, radius, radius / 2]);
+  }
+}
+
+/** The node at a point of the canvas, or else the community, if any. */
+function itemAt(x, y) {
+  const away = (item) => Math.hypot(screenX(item) - x, screenY(item) - y);
+  const group = state.level.groups.find((g) => away(g) <= discRadius(g) + 4);
+  if (!group || !showsNodes(group)) return { group };
+  const node = group.members.reduce((best, other) => (away(other) < away(best) ? other : best));
+  return { group, node: away(node) <= dotRadius(node) + 2 ? node : undefined };
+}
+
+/** The wheel and two fingers zoom, and one finger or the mouse drags. */
+function listenToPointers(onHover, onClick) {
+  const down = new Map();
+  let dragged = 0;
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      if (view.zoom === 1 && event.deltaY > 0) return; // the reader is scrolling down the page
+      event.preventDefault();
+      zoomBy(
+        Math.exp(-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -150, 150) / 300),
+        event.offsetX,
+        event.offsetY,
+      );
+      onHover({});
+    },
+    { passive: false },
+  );
+  canvas.addEventListener("pointerdown", (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    if (!down.size) dragged = 0;
+    down.set(event.pointerId, [event.offsetX, event.offsetY]);
+  });
+  canvas.addEventListener("pointermove", ({ pointerId, offsetX: x, offsetY: y }) => {
+    if (!down.has(pointerId)) return onHover(itemAt(x, y), x, y);
+    const [lastX, lastY] = down.get(pointerId);
+    const other = [...down].find(([id]) => id !== pointerId)?.[1];
+    down.set(pointerId, [x, y]);
+    dragged += Math.hypot(x - lastX, y - lastY);
+    onHover({});
+    const from = (px, py) => Math.max(Math.hypot(px - other[0], py - other[1]), 1);
+    if (other) zoomBy(from(x, y) / from(lastX, lastY), ...other);
+    else lookAt({ x: view.x - (x - lastX) / scale, y: view.y - (y - lastY) / scale }, view.zoom);
+  });
+  for (const type of ["pointerup", "pointercancel"]) {
+    canvas.addEventListener(type, (event) => down.delete(event.pointerId));
+  }
+  canvas.addEventListener("pointerleave", () => onHover({}));
+  canvas.addEventListener(
+    "click",
+    (event) => dragged < 6 && onClick(itemAt(event.offsetX, event.offsetY)),
+  );
+}

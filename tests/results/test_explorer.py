@@ -1,0 +1,270 @@
+"""The report in headless Chromium, used as a reader would use it."""
+
+import io
+import shutil
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+from scipy import sparse
+
+import commdetect as cd
+from commdetect._results.partition import write_report
+
+playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+expect = playwright.expect
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+PATIENCE = 60_000  # milliseconds, for a busy machine
+NOVEL = nx.les_miserables_graph()
+FOUND = cd.Partition(NOVEL, nx.community.louvain_communities(NOVEL, seed=0))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        pytest.skip("no chromium on PATH")
+    expect.set_options(timeout=PATIENCE)
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Open a result's report. Any message, dialog or request for more fails the test."""
+    contexts, complaints = [], []
+
+    def visit(result, **device):
+        path = result if hasattr(result, "as_uri") else result.report(tmp_path / "page.html")
+        contexts.append(browser.new_context(offline=True, **device))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE)
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        page.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))
+        own = (path.as_uri(), "data:")
+        page.on("request", lambda call: call.url.startswith(own) or complaints.append(call.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert complaints == []
+
+
+@pytest.fixture(scope="module")
+def novel(browser, tmp_path_factory):
+    return FOUND.report(tmp_path_factory.mktemp("report") / "novel.html")
+
+
+def find(page, name):
+    page.get_by_label("Find a node").fill(name)
+    page.keyboard.press("Enter")
+
+
+def heading(page):
+    return page.locator("#panel h3")
+
+
+def fact(page, title):
+    return page.locator(f"#panel dt:text-is('{title}') + dd")
+
+
+def cells(page, place, column):
+    return page.locator(f"{place} td.{column}").all_text_contents()
+
+
+def middle(page):
+    page.locator("canvas").scroll_into_view_if_needed()
+    box = page.locator("canvas").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def pixels(page):
+    return imread(io.BytesIO(page.locator("canvas").screenshot()))[..., :3]
+
+
+def test_the_table_has_the_figures_and_sorts(visit, novel):
+    page, table = visit(novel), FOUND.community_table()
+    assert cells(page, "#communities", "size") == list(map(str, table["size"]))
+    assert cells(page, "#communities", "inside") == [f"{share:.0%}" for share in table["inside"]]
+    assert cells(page, "#communities", "nearest") == list(map(str, table["nearest"]))
+    assert cells(page, "#communities", "leaders") == list(map("".join, table["leaders"]))
+    for rising in (False, True):
+        page.get_by_role("button", name="Conductance").click()
+        order = table.sort_values("conductance", ascending=rising)["community"]
+        assert cells(page, "#communities", "community") == list(map(str, order))
+
+
+def test_search_finds_a_node_and_says_where_it_stands(visit, novel):
+    page, row = visit(novel), FOUND.node_table().set_index("node").loc["Thenardier"]
+    page.get_by_label("Find a node").fill("THÉNARD")
+    expect(page.locator("#hits bdi")).to_have_text(["Thenardier", "MmeThenardier"])
+    page.locator("#hits button").first.click()
+    expect(heading(page)).to_have_text("Thenardier")
+    expect(fact(page, "Community")).to_have_text(f"{row['community']:.0f}")
+    expect(fact(page, "Participation")).to_have_text(f"{row['participation']:.2f}")
+    neighbours = fact(page, "Neighbours").locator("bdi").all_text_contents()
+    assert sorted(neighbours) == sorted(NOVEL["Thenardier"])
+    find(page, "nobody")
+    expect(page.locator("#hits")).to_have_text("0 nodes found.")
+
+
+def test_a_community_opens_with_its_members_and_ties(visit, novel):
+    page, (first, *others) = visit(novel), FOUND.communities
+    page.locator("#communities td.community button").first.click()
+    expect(heading(page)).to_have_text("Community 0")
+    page.locator("#panel .more").click()
+    assert sorted(cells(page, "#panel", "name")) == sorted(first)
+    cuts = enumerate((nx.cut_size(NOVEL, first, other, "weight") for other in others), 1)
+    ties = [f"{other} {cut}" for other, cut in sorted(cuts, key=lambda tie: -tie[1]) if cut]
+    assert page.locator("#panel .tie").all_text_contents() == ties
+    page.locator("#panel .tie button").first.click()
+    expect(heading(page)).to_have_text(f"Community {ties[0].split()[0]}")
+
+
+def test_hover_click_zoom_and_drag(visit, novel):
+    page = visit(novel)
+    whole = pixels(page)
+    find(page, "Javert")
+    expect(heading(page)).to_have_text("Javert")
+    x, y = middle(page)
+    page.mouse.move(x, y)
+    expect(page.locator("#tip")).to_contain_text("Javert")
+    expect(page.locator("#tip")).to_contain_text(f"{NOVEL.degree('Javert')} edges")
+    page.mouse.down()
+    page.mouse.move(x + 90, y + 40, steps=3)
+    page.mouse.up()
+    before = page.locator("#zoom").text_content()
+    page.mouse.wheel(0, -120)
+    expect(page.locator("#zoom")).not_to_have_text(before)
+    page.mouse.move(x + 91, y + 40)  # he followed the drag, and the zoom was about him
+    expect(page.locator("#tip")).to_contain_text("Javert")
+
+    page.get_by_role("button", name="Whole graph").click()
+    assert np.array_equal(pixels(page), whole)
+    page.get_by_role("button", name="Zoom in").click()
+    expect(page.locator("#zoom")).to_have_text("1.6×")
+    assert not np.array_equal(pixels(page), whole)
+
+    page.get_by_role("button", name="Whole graph").click()
+    page.get_by_role("button", name="Ties", exact=True).click()
+    orange = np.argwhere(np.abs(pixels(page) - to_rgb("#E69F00")).max(axis=2) < 0.01)
+    y, x = np.median(orange, axis=0).tolist()
+    page.locator("canvas").click(position={"x": x, "y": y})
+    expect(heading(page)).to_have_text("Community 1")
+
+
+def test_hostile_names_stay_text_everywhere(visit):
+    names = ["</script><script>alert(1)</script>", '"><img src=x onerror=alert(2)>', "<!--<script>"]
+    names += ["__proto__", "&amp; ${alert(3)} \\", "שלום 東京", "(.*[", "x" * 100]
+    graph = nx.relabel_nodes(nx.ring_of_cliques(2, 8), dict(enumerate(names)))
+    nx.set_node_attributes(graph, {node: names[node in names] for node in graph}, names[1])
+    page = visit(cd.Partition(graph, [0] * 8 + [1] * 8))
+    assert cells(page, "#communities", "typical")[1].startswith(f"{names[1]} = {names[0]} (8 of")
+    for name in names:
+        find(page, name)
+        expect(heading(page)).to_have_text(name)
+        page.mouse.move(*middle(page), steps=2)
+        expect(page.locator("#tip b")).to_have_text(name)
+    fact(page, "Community").get_by_role("button").click()
+    assert sorted(cells(page, "#panel", "name")) == sorted(names)
+    assert (page.locator("script").count(), page.locator("img").count()) == (2, 3)
+
+
+def test_a_phone_needs_no_sideways_scrolling_and_can_pinch(visit, novel):
+    page = visit(novel, viewport={"width": 360, "height": 700}, has_touch=True, is_mobile=True)
+    page.locator("#communities td.community button").nth(2).tap()
+    expect(heading(page)).to_have_text("Community 2")
+    expect(page.locator("canvas")).to_be_in_viewport(ratio=0.9)
+    widths = "[document.documentElement.scrollWidth, document.querySelector('canvas').clientWidth]"
+    whole, picture = page.evaluate(widths)
+    assert 290 < picture < whole == 360
+    before, (x, y) = page.locator("#zoom").text_content(), middle(page)
+    touch = page.context.new_cdp_session(page)
+    for step, apart in (("touchStart", 30), ("touchMove", 60), ("touchEnd", 0)):
+        fingers = [{"x": x + side * apart, "y": y} for side in (-1, 1) if apart]
+        touch.send("Input.dispatchTouchEvent", {"type": step, "touchPoints": fingers})
+    expect(page.locator("#zoom")).not_to_have_text(before)
+    assert float(page.locator("#zoom").text_content()[:-1]) > 1.3 * float(before[:-1])
+
+
+def test_the_reader_goes_down_the_hierarchy_and_up_again(visit, tmp_path):
+    graph = cd.Graph(nx.ring_of_cliques(12, 5))
+    levels = [cd.Partition(graph, np.arange(60) // size) for size in (30, 10, 5)]
+    page = visit(write_report(SimpleNamespace(levels=levels), tmp_path / "tree.html", None))
+    page.locator("#communities td.community button").nth(1).click()
+    expect(fact(page, "Parts").get_by_role("button")).to_have_text(["3", "4", "5"])
+    fact(page, "Parts").get_by_role("button").last.click()
+    fact(page, "Parts").get_by_role("button").first.click()
+    expect(heading(page)).to_have_text("Community 10 of level 2")
+    assert sorted(cells(page, "#panel", "name")) == ["50", "51", "52", "53", "54"]
+    assert len(cells(page, "#communities", "size")) == 12
+    fact(page, "Part of").get_by_role("button").click()
+    expect(heading(page)).to_have_text("Community 5 of level 1")
+    find(page, "17")
+    expect(fact(page, "Community")).to_have_text("1")
+    page.get_by_label("Level").select_option("2")
+    expect(fact(page, "Community")).to_have_text("3")
+
+
+def test_a_large_graph_shows_less_says_so_and_still_finds_everyone(visit, monkeypatch):
+    for limit, value in {"MOST_NODES": 300, "MOST_GROUPS": 100, "MOST_EDGES": 150}.items():
+        monkeypatch.setattr(f"commdetect._report.selection.{limit}", value)
+    monkeypatch.setattr("commdetect._report.evidence.is_quick", lambda _: False)
+    path = sparse.diags_array([np.ones(11_999)] * 2, offsets=[-1, 1])
+    page = visit(cd.Partition(path, np.arange(12_000) // 100))
+    expect(page.locator("#limits")).to_contain_text("draws 300 of the 12,000 nodes")
+    expect(page.locator("#limits")).to_contain_text("150 of the 200 edges")
+    expect(page.locator("#communities")).to_contain_text("20 more groups, with 2,000 nodes")
+    expect(page.locator("#show-ties")).to_have_attribute("aria-pressed", "true")
+    find(page, "4250")
+    expect(page.locator(".remark")).to_have_text("4250 is in community 42, and is not drawn.")
+    expect(page.locator("#panel h4")).to_have_text("3 of its 100 members")
+    find(page, "11999")
+    expect(page.locator(".remark")).to_contain_text("community 119, which this page does not list")
+
+
+def test_a_signed_graph(visit):
+    edges = [("a", "b", 1), ("c", "d", 1), ("a", "c", -1), ("b", "d", -1), ("a", "d", -1)]
+    page = visit(cd.Partition(edges, [0, 0, 1, 1], signed=True))
+    red, green, blue = pixels(page).reshape(-1, 3).T
+    assert ((red - green > 0.2) & (np.abs(green - blue) < 0.03)).sum() > 100
+    assert cells(page, "#communities", "opposed") == ["1", "0"]
+    find(page, "a")
+    expect(fact(page, "Opponents").locator("bdi")).to_have_text(["c", "d"])
+    expect(fact(page, "Neighbours")).to_have_text("b")
+
+
+def test_a_directed_graph(visit):
+    arcs = [("a", "b"), ("c", "d"), ("a", "c"), ("b", "c"), ("d", "a")]
+    page = visit(cd.Partition(arcs, [0, 0, 1, 1], directed=True))
+    find(page, "a")
+    expect(fact(page, "Points to").locator("bdi")).to_have_text(["b", "c"])
+    expect(fact(page, "Pointed to by")).to_have_text("d")
+    fact(page, "Community").get_by_role("button").click()
+    expect(page.locator("#panel .tie")).to_have_text("1 2 out, 1 in")
+
+
+def test_a_two_mode_graph(visit):
+    visits = [("Ann", "opera"), ("Ann", "ballet"), ("Bo", "ballet"), ("Cy", "derby")]
+    groups = [{"Ann", "Bo", "opera", "ballet"}, {"Cy", "derby"}]
+    page = visit(cd.Partition(visits, groups, two_mode=True))
+    assert cells(page, "#communities", "leaders") == ["AnnBo", "Cy"]
+    assert cells(page, "#communities", "column_leaders") == ["balletopera", "derby"]
+    find(page, "opera")
+    expect(fact(page, "Mode")).to_have_text("column")
+
+
+@pytest.mark.parametrize("n", [0, 3])
+def test_a_graph_without_edges(visit, n):
+    page = visit(cd.Partition(nx.empty_graph(n), range(n)))
+    expect(page.locator(".lede")).to_contain_text(f"0 communities in a graph of {n} nodes")
+    assert cells(page, "#communities", "size") == ["1"] * n
