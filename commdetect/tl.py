@@ -80,7 +80,7 @@ def detect(
     if restrict_to is not None:
         column = _within(adata.obs[restrict_to[0]], cells, prefix, column)
         key_added += "_R" * (key_added == _KEY)
-    params = {"random_state": random_state, "use_weights": use_weights, **kind, **options}
+    params = dict(random_state=random_state, use_weights=use_weights, **kind, **options)
     adata = adata.copy() if copy else adata
     adata.obs[key_added] = column
     adata.uns[key_added] = {

@@ -105,6 +105,7 @@ def _places(points: np.ndarray, radii: np.ndarray) -> dict[str, list[float]]:
 def _attributes(top: Subject, nodes: np.ndarray) -> list[tuple[str, list[str]]]:
     """Also the nodes themselves, if they are shown by another name."""
     graph = top.graph
+    columns: list[tuple[Any, Any]]
     columns = [(key, graph.attributes[key]) for key in telling_attributes(graph)]
     columns = [("node", graph.nodes)] * (graph._names is not graph.nodes) + columns
     names = _texts(graph._names[node] for node in nodes.tolist())

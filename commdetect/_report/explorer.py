@@ -48,7 +48,7 @@ def explorer_sections(levels: list[Subject], first: int, stability: Any) -> str:
     kind = subject.graph._stored.kind
     picture = (
         "Each disc is a community, and larger dots have more edges. The layout follows the "
-        "partition, so judge it by the lines between the discs."
+        "partition, so even noise would look tidy: judge it by the table and the adjacency."
         + " Small components are grey." * bool(subject.small.any())
         + _MARKS[kind]
     )

@@ -140,32 +140,20 @@ function arrowhead(x, y, angle, length) {
   pen.fill();
 }
 
-/** The more ink the lines of one sort would take, the fainter each is. */
+/** The more ink the lines between communities, or those inside, would take, the fainter each is. */
 function drawEdges(lines) {
-  const sortOf = ({ from, to, weight }) => 2 * (from.group === to.group) + (weight < 0);
-  const ink = [0, 0, 0, 0];
+  const inside = ({ from, to }) => Number(from.group === to.group);
+  const ink = [0, 0];
   for (const edge of lines) {
-    ink[sortOf(edge)] += Math.min(
-      Math.hypot(edge.from.x - edge.to.x, edge.from.y - edge.to.y) * scale,
-      width,
-    );
+    const length = Math.hypot(edge.from.x - edge.to.x, edge.from.y - edge.to.y);
+    ink[inside(edge)] += Math.min(length * scale, width);
   }
-  const alphas = ink.map((length, sort) =>
-    clamp(((sort === 2 ? 0.14 : 0.07) * width * height) / length, 0.015, 0.55),
-  );
+  const alphas = [0.07, 0.14].map((cover, at) => clamp((cover * width * height) / ink[at], 0.015, 0.55));
   for (const edge of lines) {
     const { from, to, weight } = edge;
-    const colour = [
-      data.colours.muted,
-      data.colours.negative,
-      from.group.colour,
-      data.colours.negative,
-    ][sortOf(edge)];
-    Object.assign(pen, {
-      strokeStyle: colour,
-      fillStyle: colour,
-      globalAlpha: alphas[sortOf(edge)],
-    });
+    const plain = inside(edge) ? from.group.colour : data.colours.muted;
+    pen.strokeStyle = pen.fillStyle = weight < 0 ? data.colours.negative : plain;
+    pen.globalAlpha = alphas[inside(edge)];
     // Lines thicker than a pixel are many times slower to draw.
     pen.lineWidth = clamp(
       Math.sqrt(Math.abs(weight) / meanWeight),

@@ -33,39 +33,36 @@ class Dots:
 
     def draw_edges(self, edges: Edges) -> None:
         """Those inside a community take its colour. Negative ones are red wherever they run."""
-        weights = np.abs(edges.weights) / np.abs(edges.weights).max(initial=0)
-        edges = edges._replace(weights=np.copysign(weights / (weights.sum() or 1), edges.weights))
+        if self.subject.graph.signed:  # or one sign would be painted over the other
+            edges = edges.take(np.random.default_rng(0).permutation(len(edges.weights)))
         inside = self.labels[edges.sources] == self.labels[edges.targets]
-        negative, count = np.signbit(edges.weights), len(inside)
-        # Negative edges belong between communities, so those inside are news, and lie on top.
-        for chosen, colour, darkest, cover, layer in (
-            (~inside & ~negative, MUTED, 0.45, 0.18, 2),
-            (~inside & negative, NEGATIVE, 0.45, 0.18, 2),
-            (inside & ~negative, self.colours[edges.sources[inside & ~negative]], 0.6, 0.48, 3),
-            (inside & negative, NEGATIVE, 0.7, 0.18, 3),
-        ):
-            if chosen.any():
-                self._lines(edges.take(chosen), count, colour, darkest, cover, layer)
+        for is_inside in np.unique(inside).tolist():
+            self._lines(edges, inside == is_inside, is_inside)
 
-    def _lines(
-        self, edges: Edges, count: int, colour: Any, darkest: float, cover: float, layer: int
-    ) -> None:
-        """Some of `count` edges. The more there are, the fainter each is."""
-        starts, ends = self.points[edges.sources], self.points[edges.targets]
+    def _lines(self, edges: Edges, chosen: np.ndarray, inside: bool) -> None:
+        """Some of the edges. The more there are, the fainter each is."""
+        from matplotlib.colors import to_rgb
+
+        count, (sources, targets, weights) = len(chosen), edges.take(chosen)
+        starts, ends = self.points[sources], self.points[targets]
+        colours = self.colours[sources] if inside else to_rgb(MUTED)
+        colours = np.where(weights[:, None] < 0, to_rgb(NEGATIVE), colours)
         width = np.clip(0.06 * self.scale, 0.3, 1.1)
-        widths = width * np.clip(np.sqrt(np.abs(edges.weights) * count), 0.3, 3)
+        widths = width * np.clip(np.sqrt(np.abs(weights) / np.abs(edges.weights).mean()), 0.3, 3)
         # The ink of all the lines, over the area of all the discs.
         layers = np.abs(starts - ends).sum() * width / self.scale / (np.pi * len(self.points))
+        cover, darkest = (0.48, 0.6) if inside else (0.18, 0.45)
         alpha = np.clip(cover / layers, 0.012, darkest)
-        look = {"zorder": layer, "rasterized": count > _MOST_VECTOR_EDGES}
-        dashed = colour is NEGATIVE and count <= _MOST_VECTOR_EDGES
-        stroke = {"linewidths": widths, "linestyles": "dashed" if dashed else "solid"}
-        _marks.lines(self.ax, np.c_[starts, ends], colors=colour, alpha=alpha, **stroke, **look)
+        look = {"zorder": 2 + inside, "rasterized": count > _MOST_VECTOR_EDGES, "alpha": alpha}
+        stroke = {"colors": colours, "linewidths": widths}
+        if self.subject.graph.signed and count <= _MOST_VECTOR_EDGES:
+            stroke["linestyles"] = np.where(weights < 0, "dashed", "solid").tolist()
+        _marks.lines(self.ax, np.c_[starts, ends], **stroke, **look)
         if self.subject.graph.directed and count <= _MOST_ARROWS:
             along = _marks.unit(ends - starts)
-            tips, heads = ends - along * self.radii[edges.targets], along * (2.5 + 3 * widths)
+            tips, heads = ends - along * self.radii[targets], along * (2.5 + 3 * widths)
             look["alpha"] = min(2 * alpha + 0.15, 0.9)
-            _marks.arrowheads(self.ax, tips, heads / self.scale, facecolors=colour, **look)
+            _marks.arrowheads(self.ax, tips, heads / self.scale, facecolors=colours, **look)
 
     def draw_nodes(self) -> None:
         """The columns of a two-mode graph are hollow squares, and lie under the rows."""

@@ -84,7 +84,7 @@ def is_telling(graph: Graph, own: np.ndarray | None) -> bool:
 def caveat(found: Partition, low: LowEnd | None) -> str:
     """What a reader must know, who would take the negative eigenvalues for the communities."""
     own, graph = found.eigenvalues, found._graph
-    communities = np.count_nonzero(~small_components(graph, found._labels))
+    communities = int((~small_components(graph, found._labels)).sum())
     has = plural(communities, "community", "communities")
     counted = None if low is None else int(low.negative.sum())
     if own is not None and (low is None or not low.begins_with(own)):
