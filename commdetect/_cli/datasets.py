@@ -30,6 +30,7 @@ def register(subparsers: Any) -> None:
         help="write the graph (.csv, .graphml, .gexf); - prints it as CSV",
     )
     add("--truth", type=options.output_name, metavar="OUT", help="write the recorded groups (.csv)")
+    add("--directed", action="store_true", help="keep the direction of the edges")
     add("--json", action="store_true", help="print the list as JSON")
     add("-q", "--quiet", action="store_true", help="no messages but warnings and errors")
 
@@ -82,7 +83,7 @@ def _export(arguments: argparse.Namespace, name: str, entry: dict[str, Any]) -> 
     from ..datasets import load
     from . import outputs
 
-    graph, truth = load(name)
+    graph, truth = load(name, directed=arguments.directed)
     if not arguments.quiet:
         say(f"{name}: please cite {entry['credit']}")
     outputs.write_graph(arguments, graph, truth)

@@ -33,8 +33,26 @@ def _add_steering(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="%(choices)s (default: %(default)s)",
     )
-    add("--resolution", type=options.positive, metavar="X", help="above 1 for smaller communities")
+    add(
+        "--objective",
+        choices=("modularity", "cpm"),
+        metavar="NAME",
+        help="modularity (the default), or cpm for the constant Potts model",
+    )
+    add(
+        "--resolution",
+        type=options.not_negative,
+        metavar="X",
+        help="higher for smaller communities",
+    )
     add("--min-size", type=options.at_least(1), metavar="N", help="allow no smaller community")
+    add("--max-size", type=options.at_least(1), metavar="N", help="allow no larger community")
+    add(
+        "--features",
+        metavar="FEATURES",
+        help="join the edges with a table of nodes, a matrix in node order (.npy, .npz, .mtx), or "
+        "node attributes, as in: age,city",
+    )
     add("--fixed", metavar="LABELS", help="keep nodes with one tag together, and the tags apart")
     add("--init", metavar="LABELS", help="start from an earlier result, and keep its numbers")
     add("--disassortative", action="store_true", help="look for groups that link to each other")
@@ -45,20 +63,24 @@ def _run(arguments: argparse.Namespace) -> None:
     from . import outputs
 
     outputs.check(arguments)
+    if arguments.features is not None and arguments.stability:
+        raise ValueError("--stability perturbs only the edges, so it does not go with --features")
 
     from .._detect import detect
     from . import inputs
     from .judging import judge, running
 
     graph, reading = inputs.read_graph(arguments)
+    graph, features = inputs.read_features(arguments.features, graph)
     outputs.check_names(arguments, graph)
-    truth = inputs.read_labels(arguments.truth, graph)
+    truth = inputs.read_truth(arguments.truth, graph)
     steering = _steering(arguments)
     found = detect(
         graph,
         arguments.k,
         init=inputs.read_labels(arguments.init, graph, partial=True),
         fixed=inputs.read_fixed(arguments.fixed, graph),
+        features=features,
         threads=arguments.threads,
         **steering,
         **running(arguments),
@@ -71,6 +93,8 @@ def _steering(arguments: argparse.Namespace) -> dict[str, Any]:
     keywords = {
         "method": None if arguments.method == "auto" else arguments.method,
         "resolution": arguments.resolution,
+        "objective": arguments.objective,
+        "max_size": arguments.max_size,
         "min_size": arguments.min_size,
         "assortative": False if arguments.disassortative else None,
         "polish": False if arguments.no_polish else None,

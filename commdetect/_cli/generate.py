@@ -1,11 +1,22 @@
 """``commdetect generate``: a graph with planted communities."""
 
 import argparse
+from inspect import signature
 from typing import Any
 
 from . import options
+from .streams import as_option
 
-VARIATIONS = ("sizes", "exponent", "hubs", "hub_share", "closure", "seed")
+_VARIATIONS = (
+    *("sizes", "exponent", "hubs", "hub_share", "closure"),
+    *("direction_share", "row_share", "feature_share", "n_features", "seed"),
+)
+_MODELS = {
+    "signed": "signs alone tell the groups",
+    "directed": "direction tells the groups",
+    "two_mode": "each group has rows and columns",
+    "contextual": "the nodes have features too",
+}
 
 
 def register(subparsers: Any) -> None:
@@ -34,7 +45,9 @@ def register(subparsers: Any) -> None:
         metavar="ROW",
         help="in place of --degree and --snr, n times the link probabilities, as in: 9,1 1,5",
     )
-    add_variations(add)
+    add("--flipped", type=float, metavar="X", help="in place of --snr, the share of wrong signs")
+    add("--forward", type=float, metavar="X", help="in place of --snr, the share of forward edges")
+    add_variations(parser)
     add = parser.add_argument_group("output").add_argument
     add(
         "-o",
@@ -44,29 +57,47 @@ def register(subparsers: Any) -> None:
         help="the graph (.csv, .graphml, .gexf; default: print it as CSV)",
     )
     add("--truth", metavar="OUT", help="write the planted groups (.csv)")
+    add("--features", metavar="OUT", help="write the features of --contextual (.csv)")
     add("-q", "--quiet", action="store_true", help="no messages but warnings and errors")
 
 
-def add_variations(add: Any) -> None:
+def add_variations(parser: argparse.ArgumentParser) -> None:
     """The options of the model that `sweep` has too."""
+    group = parser.add_argument_group("variations")
+    either = group.add_mutually_exclusive_group().add_argument
+    for model, about in _MODELS.items():
+        either(as_option(model), dest="model", action="store_const", const=model, help=about)
+    add = group.add_argument
     add("--sizes", type=numbers, metavar="A,B,...", help="relative group sizes (default: equal)")
     add("--exponent", type=options.positive, metavar="X", help="power-law degrees, for X above 2")
     add(
         "--hubs",
         type=options.at_least(0),
-        default=0,
         metavar="N",
         help="add hubs that ignore the groups",
     )
     add(
         "--hub-share",
         type=options.positive,
-        default=0.3,
         metavar="X",
-        help="the share of nodes that a hub links to (default: %(default)s)",
+        help="the share of nodes that a hub links to (default: 0.3)",
     )
-    add("--closure", type=float, default=0.0, metavar="X", help="close X triangles for each node")
+    add("--closure", type=float, metavar="X", help="close X triangles for each node")
+    shares = {
+        "--direction-share": "of the signal that lies in direction (default: 1)",
+        "--row-share": "of the nodes that are rows (default: 0.5)",
+        "--feature-share": "of the signal that lies in the features (default: 0.5)",
+    }
+    for option, about in shares.items():
+        add(option, type=float, metavar="X", help=f"the share {about}")
+    add("--n-features", type=options.at_least(1), metavar="N", help="(default: 100)")
     add("--seed", type=options.at_least(0), default=0, metavar="N", help="(default: 0)")
+
+
+def variations(arguments: argparse.Namespace, *more: str) -> dict[str, Any]:
+    """Those that were given, as keywords."""
+    given = {name: getattr(arguments, name) for name in (*_VARIATIONS, *more)}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def numbers(text: str) -> list[float]:
@@ -79,10 +110,30 @@ def numbers(text: str) -> list[float]:
 def _run(arguments: argparse.Namespace) -> None:
     from . import outputs
 
-    outputs.check_graph(arguments)
+    if arguments.features is not None:
+        if arguments.model != "contextual" or arguments.features == "-":
+            raise ValueError("--features needs --contextual, and the name of a file")
+        outputs.kind_of(arguments.features, "--features", ["csv"])
+    outputs.check_graph(arguments, arguments.features)
 
-    from ..generators import sbm
+    from .. import generators
+    from .._io.writers.tables import table_lines
 
-    names = ("n", "k", "degree", "snr", "affinity", *VARIATIONS)
-    graph, truth = sbm(**{name: getattr(arguments, name) for name in names})
+    draw = getattr(generators, f"{arguments.model}_sbm" if arguments.model else "sbm")
+    given = variations(arguments, "n", "k", "degree", "snr", "affinity", "flipped", "forward")
+    _check_keywords(draw, given, as_option(arguments.model) if arguments.model else "a plain graph")
+    graph, truth, *features = draw(**given)
+    if arguments.features is not None:
+        columns = {f"x{at}": column for at, column in enumerate(features[0].T.tolist())}
+        lines = table_lines({"node": list(graph.nodes), **columns})
+        outputs.write(arguments.features, lines, arguments.quiet)
     outputs.write_graph(arguments, graph, truth)
+
+
+def _check_keywords(draw: Any, given: dict[str, Any], model: str) -> None:
+    known = signature(draw).parameters
+    for name in sorted(given.keys() - known.keys()):
+        raise ValueError(f"{as_option(name)} does not apply to {model}")
+    for name, parameter in known.items():
+        if parameter.default is parameter.empty and name not in given:
+            raise ValueError(f"{model} needs {as_option(name)}")

@@ -5,30 +5,33 @@ import io
 import os
 import re
 import sys
-from collections.abc import Hashable
-from typing import IO
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
 from .._graph.attributes import find_attribute, is_blank, listed
 from .._graph.convert.request import Request
+from .._graph.convert.two_mode import own_ids
 from .._graph.graph import Graph
 from .._graph.labels import encode
 from .._io import files as _files
+from .._io.feature_files import read_feature_file
 from .._io.writers.atomic import is_stream
 from .._io.writers.read_back import own_labels
 from .._results.partition import Evidence, Partition, partition_of
 from .._results.summary import plural
-from .options import READER_OPTIONS
+from .options import KINDS, READER_OPTIONS
 from .streams import in_options, say, show_warning
 
 STANDARD_INPUT = "standard input"
+Labels = dict[Hashable, Hashable]
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
 
 
 def read_graph(arguments: argparse.Namespace) -> tuple[Graph, str]:
     """The graph, and the line that says how it was read, which is also shown."""
-    given = {name: getattr(arguments, name) for name in READER_OPTIONS}
+    given = {name: getattr(arguments, name) for name in READER_OPTIONS + KINDS}
     given = {name: value for name, value in given.items() if value is not None}
     if arguments.unweighted:
         given["weight"] = None
@@ -40,54 +43,111 @@ def read_graph(arguments: argparse.Namespace) -> tuple[Graph, str]:
     nodes = _opened("-") if arguments.nodes == "-" else arguments.nodes
     graph = Graph(contents, node_table=nodes, name=arguments.name)
     if not arguments.quiet:
-        counts = f"{plural(len(graph), 'node')}, {plural(graph._edge_count, 'edge')}"
         name = STANDARD_INPUT if is_piped else arguments.file
-        say(f"Read {name}: {in_options(reading)}; {counts}")
+        say(f"Read {name}: {in_options(reading)}; {_counts(graph)}")
     for message in request.warnings:
         show_warning(message)
     return graph, in_options("; ".join([reading, *request.warnings]))
 
 
-def read_labels(
-    path: str | None, graph: Graph, *, partial: bool = False
-) -> dict[Hashable, Hashable] | None:
+def _counts(graph: Graph) -> str:
+    nodes, rows = plural(len(graph), "node"), graph._stored.rows
+    if graph.two_mode:
+        nodes = f"{plural(rows, 'row')}, {plural(len(graph) - rows, 'column')}"
+    edges = np.count_nonzero(graph._stored.arcs) if graph.directed else graph._edge_count
+    return f"{nodes}, {plural(int(edges), 'edge')}"
+
+
+def _is_file(path: str) -> bool:
+    return path == "-" or os.path.isfile(path) or is_stream(path)
+
+
+def _attribute(name: str, graph: Graph) -> Hashable:
+    key = find_attribute(graph.attributes, name)
+    if key is None:
+        known = listed(graph.attributes)
+        raise ValueError(f"{name}: no such file, and no such attribute ({known})")
+    return key
+
+
+def read_features(given: str | None, graph: Graph) -> tuple[Graph, Any]:
+    """The graph, with any node that only a table of features has, and what `detect` takes."""
+    if given is None:
+        return graph, None
+    if _is_file(given):
+        contents, features = read_feature_file(_opened(given), graph._contents)
+        return Graph(contents), features
+    names = [given] if given in graph.attributes else given.split(",")
+    return graph, [_attribute(name.strip(), graph) for name in names]
+
+
+def read_labels(path: str | None, graph: Graph, *, partial: bool = False) -> Labels | None:
     """Node to label, from a file or else an attribute. Labels that are all integers stay so."""
     if path is None:
         return None
-    if path != "-" and not os.path.isfile(path) and not is_stream(path) and graph.attributes:
-        return _from_attribute(path, graph, partial)
-    file = _opened(path)
+    return _labels_in(_source(path, graph), graph, slice(None), graph.nodes, partial)
+
+
+def read_truth(path: str | None, graph: Graph) -> Labels | None:
+    """The known labels of a two-mode graph may be those of its rows alone, or of its columns."""
+    if path is None or not graph.two_mode:
+        return read_labels(path, graph)
+    source, rows, errors = _source(path, graph), graph._stored.rows, []
+    modes = zip((slice(rows), slice(rows, None)), own_ids(graph.nodes, rows), strict=True)
+    sides = [(slice(None), graph.nodes)]
+    for side, ids in modes:
+        sides += [(side, ids), (side, graph.nodes[side])]
+    for side, names in sides:
+        try:
+            labels = _labels_in(source, graph, side, names, partial=False)
+        except ValueError as error:
+            errors.append(error)
+        else:
+            return {node: labels[name] for node, name in zip(graph.nodes[side], names, strict=True)}
+    raise ValueError(f"{errors[1]} (as labels of the rows; nor do they fit the columns, or both)")
+
+
+def _source(path: str, graph: Graph) -> io.BytesIO | str:
+    """An open file, or the name of an attribute."""
+    return path if graph.attributes and not _is_file(path) else _opened(path)
+
+
+def _labels_in(
+    source: io.BytesIO | str, graph: Graph, side: slice, names: Sequence[Hashable], partial: bool
+) -> Labels:
+    """The labels of the nodes in `side`, under these `names`."""
+    if isinstance(source, str):
+        key = _attribute(source, graph)
+        return _numbered(_from_attribute(key, names, graph.attributes[key][side], partial), source)
     try:
-        labels = own_labels(file.read(), graph.nodes, partial)
+        labels = own_labels(source.getvalue(), names, partial)
     except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
+        raise ValueError(f"{source.name}: {error}") from None
     if labels is not None:
         return labels
-    file.seek(0)
-    labels = _files.read_labels(file, graph.nodes, partial=partial, ids=graph._contents.ids)
-    return _numbered(labels, file.name)
+    source.seek(0)
+    labels = _files.read_labels(source, names, partial=partial, ids=graph._contents.ids[side])
+    return _numbered(labels, source.name)
 
 
-def _from_attribute(name: str, graph: Graph, partial: bool) -> dict[Hashable, Hashable]:
-    attributes = graph._contents.attributes
-    key = find_attribute(attributes, name)
-    if key is None:
-        raise ValueError(f"{name}: no such file, and no such attribute ({listed(attributes)})")
+def _from_attribute(
+    key: Hashable, nodes: Sequence[Hashable], values: Sequence[Any], partial: bool
+) -> Labels:
     labels = {
         node: value if isinstance(value, Hashable) else str(value)
-        for node, value in zip(graph.nodes, attributes[key], strict=True)
+        for node, value in zip(nodes, values, strict=True)
         if not is_blank(value)
     }
-    if len(labels) < len(graph) and not partial:
-        first = next(node for node in graph.nodes if node not in labels)
+    if len(labels) < len(nodes) and not partial:
+        first = next(node for node in nodes if node not in labels)
         raise ValueError(
-            f"{len(graph) - len(labels):,} of {len(graph):,} nodes have no {key!r}, the first "
+            f"{len(nodes) - len(labels):,} of {len(nodes):,} nodes have no {key!r}, the first "
             f"being {first!r}: give each a value, such as 'unknown'"
         )
-    return _numbered(labels, name)
+    return labels
 
 
-def _numbered(labels: dict[Hashable, Hashable], name: str) -> dict[Hashable, Hashable]:
+def _numbered(labels: Labels, name: str) -> Labels:
     """pandas writes 3 as 3.0 in a column with a gap. A stray word among numbers is doubtful."""
     matches = {label: _WHOLE.fullmatch(str(label)) for label in set(labels.values())}
     numbers = {label: int(match[1]) for label, match in matches.items() if match}
@@ -102,7 +162,7 @@ def _numbered(labels: dict[Hashable, Hashable], name: str) -> dict[Hashable, Has
     return labels
 
 
-def read_fixed(path: str | None, graph: Graph) -> dict[Hashable, Hashable] | None:
+def read_fixed(path: str | None, graph: Graph) -> Labels | None:
     """Some nodes and their tags. A name that the graph lacks is more likely a slip than not."""
     fixed = read_labels(path, graph, partial=True)
     known = set(graph.nodes) if fixed else ()
@@ -123,7 +183,7 @@ def read_partition(path: str, graph: Graph) -> Partition:
     return partition_of(graph, encode(labels), Evidence())
 
 
-def _opened(path: str) -> IO[bytes]:
+def _opened(path: str) -> io.BytesIO:
     """The content under a name for messages. A pipe can be read only once."""
     if path != "-":
         with open(path, "rb") as stream:

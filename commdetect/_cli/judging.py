@@ -6,21 +6,25 @@ from typing import Any
 
 from .. import metrics
 from .._io.writers.outcome import Outcome
+from .._results.hierarchy import Hierarchy
 from .._results.partition import Partition
 from .inputs import STANDARD_INPUT
-from .options import READER_OPTIONS
+from .options import KINDS, READER_OPTIONS
 
 _AGREEMENTS = ("overlap", "accuracy", "nmi", "ami", "ari")
-_FILES = ("nodes", "labels", "truth", "fixed", "init")
+_FILES = ("nodes", "labels", "truth", "fixed", "init", "features")
 _RECORDED = (
     "k",
     "method",
     "resolution",
+    "objective",
     "min_size",
+    "max_size",
     "disassortative",
     "no_polish",
     "unweighted",
     "name",
+    *KINDS,
 )
 
 
@@ -37,10 +41,8 @@ def judge(
     steering: dict[str, Any],
 ) -> Outcome:
     """`steering` has the keywords that `detect` was given, for the trials of stability."""
-    agreement = stability = certificate = None
-    if truth is not None:
-        known = [truth[node] for node in found.nodes]
-        agreement = {name: getattr(metrics, name)(known, found) for name in _AGREEMENTS}
+    agreement = None if truth is None else _agreement(found, truth)
+    stability = certificate = None
     if arguments.stability:
         from .._trust.stability import stability as measure
 
@@ -56,10 +58,31 @@ def judge(
     return Outcome(found, source, reading, _recorded(arguments), agreement, stability, certificate)
 
 
+def judge_levels(
+    arguments: argparse.Namespace, tree: Hierarchy, reading: str, truth: Any
+) -> Outcome:
+    """The level that stands for the tree is the closest to the truth, or else the coarsest."""
+    agreements = [] if truth is None else [_agreement(level, truth) for level in tree]
+    best = max(range(len(agreements)), key=lambda depth: agreements[depth]["ami"], default=0)
+    about = _public_name(arguments.file), reading, _recorded(arguments)
+    agreement = agreements[best] if agreements else None
+    return Outcome(tree.levels[best], *about, agreement, tree=tree, agreements=agreements)
+
+
+def _agreement(found: Partition, truth: Any) -> dict[str, float]:
+    """On the nodes that have a known label: all, or one mode."""
+    known = [truth[node] for node in found.nodes if node in truth]
+    labels = found.labels[[node in truth for node in found.nodes]]
+    return {name: getattr(metrics, name)(known, labels) for name in _AGREEMENTS}
+
+
 def _recorded(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that someone needs to get the same result."""
     given = vars(arguments)
-    recorded = {name: given[name] for name in _RECORDED if given.get(name)}
+    recorded = {name: given.get(name) for name in _RECORDED}
+    recorded = {
+        name: value for name, value in recorded.items() if value is not None and value is not False
+    }
     recorded |= {name: given[name] for name in READER_OPTIONS if given[name] is not None}
     recorded |= {name: _public_name(given[name]) for name in _FILES if given.get(name)}
     return {**recorded, "seed": arguments.seed}

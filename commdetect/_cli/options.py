@@ -1,4 +1,4 @@
-"""The options that `detect` and `score` share."""
+"""The options that the commands share."""
 
 import argparse
 import math
@@ -16,6 +16,7 @@ READER_OPTIONS = (
     "encoding",
     "sheet",
 )
+KINDS = ("signed", "directed", "two_mode")
 
 
 def at_least(low: int) -> Callable[[str], int]:
@@ -36,6 +37,10 @@ def positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"must be a finite number above 0, not {text!r}")
 
 
+def not_negative(text: str) -> float:
+    return 0.0 if text in ("0", "0.0") else positive(text)
+
+
 def output_name(text: str) -> str:
     """Where standard output is redirected to a file, its device name must not replace that."""
     return "-" if text == "/dev/stdout" else text
@@ -47,6 +52,14 @@ def add_graph(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the graph: an edge list, a matrix, Excel, GML, GraphML, GEXF, Pajek, JSON and more, "
         "compressed or not; - for standard input",
+    )
+    add = parser.add_argument_group("the kind of graph").add_mutually_exclusive_group().add_argument
+    add("--signed", action="store_true", help="keep negative weights")
+    add("--directed", action="store_true", help="keep the direction of the edges")
+    add(
+        "--two-mode",
+        action="store_true",
+        help="rows and columns, or sources and targets, are two sets of nodes",
     )
 
 
@@ -68,6 +81,8 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
         metavar="PROGRAM",
         help="%(choices)s: write the CSV as that program expects it, with the node attributes",
     )
+    add("--write-node-table", metavar="OUT", help="each node's place and measures (.csv, .xlsx)")
+    add("--write-community-table", metavar="OUT", help="a row for each community (.csv, .xlsx)")
     add("--json", action="store_true", help="print the result as JSON, in place of the summary")
     add("--plot", metavar="OUT", help="draw the graph by community (.png, .svg, .pdf)")
     add("--report", metavar="OUT", help="write a self-contained page (.html)")

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from .._io.writers.atomic import atomic_path, check_writable, is_stream
 from .._runtime.optional import require
-from .streams import emit, say
+from .options import KINDS, output_name
+from .streams import as_option, emit, kinds_in_options, say
 
 if TYPE_CHECKING:
     from .._graph.graph import Graph
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _RESULT_KINDS = ("csv", "xlsx", "json", "graphml", "gexf")
 _GRAPH_KINDS = ("csv", "graphml", "gexf")
+_TABLE_KINDS = ("csv", "xlsx")
 PICTURE_KINDS = ("png", "svg", "pdf")
 _PICTURE_SIZE = (8, 6.4)
 
@@ -33,11 +35,24 @@ def kind_of(path: str, option: str, kinds: Collection[str]) -> str:
     )
 
 
+def _files(arguments: argparse.Namespace) -> list[tuple[str, str, str]]:
+    """The path, the content and the format of each output but the pictures."""
+    files = [(path, "labels", kind_of(path, "-o", _RESULT_KINDS)) for path in arguments.output]
+    for table in ("write_node_table", "write_community_table"):
+        if (path := getattr(arguments, table)) is not None:
+            files.append((output_name(path), table, kind_of(path, as_option(table), _TABLE_KINDS)))
+    return files
+
+
 def check(arguments: argparse.Namespace) -> None:
     """Raise now whatever can be known to stop the results from being written."""
-    if arguments.output.count("-") + arguments.json > 1:
+    files = _files(arguments)
+    if [path for path, _, _ in files].count("-") + arguments.json > 1:
         raise ValueError("only one of --json and -o - can go to standard output")
-    kinds = {kind_of(path, "-o", _RESULT_KINDS) for path in arguments.output}
+    if getattr(arguments, "certify", False):
+        for flag in (as_option(kind) for kind in KINDS if getattr(arguments, kind)):
+            raise ValueError(f"--certify has a proof for plain graphs only, and none for {flag}")
+    kinds = {kind for _, _, kind in files}
     if arguments.csv_for is not None and "csv" not in kinds:
         raise ValueError("--csv-for needs a CSV to write: add -o labels.csv")
     if "xlsx" in kinds:
@@ -50,12 +65,11 @@ def check(arguments: argparse.Namespace) -> None:
     if arguments.plot is not None:
         kind_of(arguments.plot, "--plot", PICTURE_KINDS)
     # The file of --init is left out: bringing it up to date is what it is for.
-    inputs = [
-        getattr(arguments, name, None) for name in ("file", "nodes", "labels", "truth", "fixed")
-    ]
+    names = ("file", "nodes", "labels", "truth", "fixed", "features")
+    inputs = [getattr(arguments, name, None) for name in names]
     if [*inputs, getattr(arguments, "init", None)].count("-") > 1:
         raise ValueError("only one file can come from standard input")
-    check_paths([*arguments.output, *pictures.values()], filter(None, inputs))
+    check_paths([*(path for path, _, _ in files), *pictures.values()], filter(None, inputs))
     for option in pictures:
         require("matplotlib", option)
 
@@ -78,7 +92,7 @@ def check_names(arguments: argparse.Namespace, graph: "Graph") -> None:
     from .._io.writers.networks import xml_names
     from .._io.writers.workbook import ensure_fits_sheet
 
-    for kind in {kind_of(path, "-o", _RESULT_KINDS) for path in arguments.output} - {"json"}:
+    for kind in {kind for _, _, kind in _files(arguments)} - {"json"}:
         (text_names if kind == "csv" else xml_names)(graph.nodes)
         if kind == "xlsx":
             ensure_fits_sheet(graph)
@@ -87,32 +101,25 @@ def check_names(arguments: argparse.Namespace, graph: "Graph") -> None:
 def deliver(arguments: argparse.Namespace, outcome: "Outcome") -> None:
     """The labels go first, so that they are safe if a picture fails or is interrupted."""
     from .._io.writers.outcome import as_json, as_text
-    from .._io.writers.workbook import workbook
 
-    for path in arguments.output:
-        if path != "-":
-            kind = kind_of(path, "-o", _RESULT_KINDS)
-            if kind == "xlsx":
-                write(
-                    path,
-                    workbook(outcome.partition._graph, outcome.partition._labels),
-                    arguments.quiet,
-                )
-            else:
-                write(path, _lines(kind, outcome, arguments.csv_for), arguments.quiet)
-    if "-" in arguments.output:
-        printed = _lines("csv", outcome, arguments.csv_for)
-    else:
-        printed = [as_json(outcome) if arguments.json else as_text(outcome)]
+    printed: Iterable[str] | bytes | None = None
+    for path, content, kind in _files(arguments):
+        written = _content(content, kind, outcome, arguments.csv_for)
+        if path == "-":
+            printed = written
+        else:
+            write(path, written, arguments.quiet)
+    if printed is None:
+        printed = [as_json(outcome) if arguments.json else kinds_in_options(as_text(outcome))]
     try:
-        emit(printed)
+        write("-", printed, arguments.quiet)
     except BrokenPipeError:  # `| head` has seen enough, but the files are still wanted
         _draw(arguments, outcome)
         raise
     _draw(arguments, outcome)
 
 
-def check_graph(arguments: argparse.Namespace) -> None:
+def check_graph(arguments: argparse.Namespace, *more: str | None) -> None:
     """For commands that write a graph with -o, and its known groups with --truth."""
     if arguments.output == arguments.truth == "-":
         raise ValueError("only one of the graph and --truth can go to standard output")
@@ -120,7 +127,7 @@ def check_graph(arguments: argparse.Namespace) -> None:
         kind_of(arguments.output, "-o", _GRAPH_KINDS)
     if arguments.truth is not None:
         kind_of(arguments.truth, "--truth", ["csv"])
-    check_paths(filter(None, [arguments.output, arguments.truth]))
+    check_paths(filter(None, [arguments.output, arguments.truth, *more]))
 
 
 def write_graph(arguments: argparse.Namespace, graph: "Graph", truth: Any) -> None:
@@ -131,7 +138,7 @@ def write_graph(arguments: argparse.Namespace, graph: "Graph", truth: Any) -> No
         write(arguments.truth, tables.label_lines(graph.nodes, truth.tolist()), arguments.quiet)
     if arguments.output is not None:
         kind = kind_of(arguments.output, "-o", _GRAPH_KINDS)
-        lines = tables.edge_lines(graph) if kind == "csv" else networks.WRITERS[kind](graph, None)
+        lines = tables.edge_lines(graph) if kind == "csv" else networks.WRITERS[kind](graph, {})
         write(arguments.output, lines, arguments.quiet)
 
 
@@ -149,16 +156,25 @@ def write(path: str, content: Iterable[str] | bytes, quiet: bool) -> None:
         say(f"Wrote {path}")
 
 
-def _lines(kind: str, outcome: "Outcome", program: str | None) -> Iterable[str]:
-    from .._io.writers import networks, tables
+def _content(
+    content: str, kind: str, outcome: "Outcome", program: str | None
+) -> Iterable[str] | bytes:
+    from .._io.writers import columns, measures, networks, tables
     from .._io.writers.outcome import as_json
+    from .._io.writers.workbook import workbook
 
-    found = outcome.partition
+    graph, labels = outcome.partition._graph, outcome.label_columns
+    if content != "labels":
+        of_nodes = content == "write_node_table"
+        table = (measures.measured_nodes if of_nodes else measures.measured_communities)(outcome)
+        return tables.table_lines(table, program) if kind == "csv" else workbook(graph, table)
     if kind == "json":
         return [as_json(outcome)]
     if kind == "csv":
-        return tables.result_lines(found._graph, found._labels, program)
-    return networks.WRITERS[kind](found._graph, found._labels)
+        return tables.result_lines(graph, labels, program)
+    if kind == "xlsx":
+        return workbook(graph, columns.node_table(graph, labels, for_gephi=False))
+    return networks.WRITERS[kind](graph, labels)
 
 
 def _draw(arguments: argparse.Namespace, outcome: "Outcome") -> None:
@@ -167,9 +183,12 @@ def _draw(arguments: argparse.Namespace, outcome: "Outcome") -> None:
         from ..plot._render import render
 
         kind = kind_of(arguments.plot, "--plot", PICTURE_KINDS)
-        drawn = render(lambda ax: plot.graph(outcome.partition, ax=ax), _PICTURE_SIZE, kind)
+        if outcome.tree is None:
+            drawn = render(lambda ax: plot.graph(outcome.partition, ax=ax), _PICTURE_SIZE, kind)
+        else:
+            drawn = render(lambda ax: plot.hierarchy(outcome.tree, ax=ax), _PICTURE_SIZE, kind)
         write(arguments.plot, drawn, arguments.quiet)
     if arguments.report is not None:
         from .._report.page import page
 
-        write(arguments.report, [page(outcome)], arguments.quiet)
+        write(arguments.report, [page(outcome, outcome.tree)], arguments.quiet)

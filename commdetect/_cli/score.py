@@ -37,6 +37,6 @@ def _run(arguments: argparse.Namespace) -> None:
 
     graph, reading = inputs.read_graph(arguments)
     outputs.check_names(arguments, graph)
-    truth = inputs.read_labels(arguments.truth, graph)
+    truth = inputs.read_truth(arguments.truth, graph)
     given = inputs.read_partition(arguments.labels, graph)
     outputs.deliver(arguments, judge(arguments, given, reading, truth, {}))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from .options import READER_OPTIONS
+from .options import KINDS, READER_OPTIONS
 
 _LINES_AT_ONCE = 4096
 # The library's messages name its keywords. Here the reader needs the option to type.
@@ -17,9 +17,9 @@ _OPTIONS = {
     r"\bheader=True": "--header",
     r"\bheader=False": "--no-header",
     r"\bpolish=False": "--no-polish",
-    r"(?<![\w/'-])min_size(=|(?= ))": "--min-size ",
+    r"(?<![\w/'-])(min|max)_size(=|(?=[ :,.]))": r"--\1-size ",
     r"\bnode_table=": "--nodes ",
-    rf"(?<![\w/?&'\"-])({'|'.join(READER_OPTIONS)}|method|resolution|name)=": r"--\1 ",
+    rf"(?<![\w/?&'\"-])({'|'.join(READER_OPTIONS)}|method|resolution|objective|name)=": r"--\1 ",
 }
 
 
@@ -32,10 +32,19 @@ def say(message: str) -> None:
             print(shown, file=sys.stderr, flush=True)
 
 
+def kinds_in_options(text: str) -> str:
+    return re.sub(rf"\b({'|'.join(KINDS)})=True", lambda kind: as_option(kind[1]), text)
+
+
+def as_option(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
 def in_options(message: str) -> str:
+    message = kinds_in_options(message)
     for keyword, option in _OPTIONS.items():
         message = re.sub(keyword, option, message)
-    return re.sub(r"(--[a-z-]+) (?=[\s,.;)]|$)", r"\1", message)
+    return re.sub(r"(--[a-z-]+) (?=[\s,.;:)]|$)", r"\1", message)
 
 
 def complain(message: str) -> None:

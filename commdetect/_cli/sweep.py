@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from . import options
-from .generate import VARIATIONS, add_variations, numbers
+from .generate import add_variations, numbers, variations
 from .streams import emit
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def _add_grid(parser: argparse.ArgumentParser) -> None:
         default=["auto"],
         metavar="NAME",
         help="auto (the default), spectral, multilevel, classic, bethe_hessian, adjacency, "
-        "laplacian, leiden, optimum",
+        "laplacian, leiden, optimum; with --contextual also edges and pca",
     )
     add(
         "--k-given",
@@ -66,7 +66,7 @@ def _add_grid(parser: argparse.ArgumentParser) -> None:
         default="yes",
         help="whether methods are told k (default: %(default)s)",
     )
-    add_variations(add)
+    add_variations(parser)
 
 
 def _axis(text: str) -> list[float]:
@@ -96,11 +96,10 @@ def _run(arguments: argparse.Namespace) -> None:
         name: [value for part in getattr(arguments, name) for value in part]
         for name in ("n", "k", "degree", "snr")
     }
-    as_given = ("trials", *VARIATIONS, "results", "workers")
     with _client(arguments.scheduler) as client:
         study = phase_transition(
             **grid,
-            **{name: getattr(arguments, name) for name in as_given},
+            **variations(arguments, "model", "trials", "results", "workers"),
             methods=",".join(arguments.methods).split(","),
             k_given={"yes": [True], "no": [False], "both": [True, False]}[arguments.k_given],
             executor=client,

@@ -1,7 +1,7 @@
 """A table with a row for each node, joined to a graph."""
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 from operator import itemgetter
@@ -20,9 +20,10 @@ from .faults import fault, faults_named
 from .files.formats import table_text
 from .files.unpack import name_of, unpacked
 from .names import as_text, spelling_among, tidied, typed, typed_values
+from .numerals import is_number
 from .tables.ends import is_numbering
 from .tables.frames import as_frame, from_columns
-from .tables.header import KEY_NAMES, MOST_TITLE_ROWS, is_sure_header
+from .tables.header import KEY_NAMES, MOST_TITLE_ROWS, counts_columns, is_sure_header
 from .tables.rows import Body, open_table, records, usual_length
 
 
@@ -55,10 +56,30 @@ class _Match(NamedTuple):
 
 def joined(contents: Contents, table: Any) -> Contents:
     """The columns become attributes. A node that only the table lists is added, without edges."""
+    contents, columns = matched(contents, table)
+    old = contents.attributes
+
+    def load() -> dict[Hashable, Sequence[Any]]:
+        merged: dict[Hashable, Sequence[Any]] = dict(old)
+        for name, (values, listed) in columns().items():
+            kept = zip(values, listed, merged.get(name, values), strict=True)
+            merged[name] = [value if is_listed else was for value, is_listed, was in kept]
+        return merged
+
+    return contents._replace(attributes=Attributes(load))
+
+
+def matched(
+    contents: Contents, table: Any, *, needs_header: bool = True
+) -> tuple[Contents, Callable[[], dict[Hashable, tuple[list[Any], list[bool]]]]]:
+    """The graph with the table's new nodes, and a function that gives the table's columns.
+
+    Each has its values in node order, and whether each node has a row.
+    """
     is_file = isinstance(table, str | os.PathLike) or hasattr(table, "read")
     title, sides = name_of(table) if is_file else "node_table", _sides(contents)
     with faults_named(title):
-        columns, is_text = _from_file(table, sides) if is_file else _from_frame(table)
+        columns, is_text = _from_file(table, sides, needs_header) if is_file else _from_frame(table)
         side, key, places, warning = _best_match(columns, sides)
         cells = [] if key is None else columns[key]
         added = _added_nodes(cells, places, side.nodes, is_text)
@@ -75,21 +96,20 @@ def joined(contents: Contents, table: Any) -> Contents:
             f"first being {shown(side.nodes[unlisted[0]])}; their attributes are None"
         )
 
-    def load() -> dict[Hashable, list[Any]]:
+    def padded() -> dict[Hashable, list[Any]]:
         gaps = [None] * len(added)
-        merged = {name: [*values[:end], *gaps, *values[end:]] for name, values in old.items()}
+        return {name: [*values[:end], *gaps, *values[end:]] for name, values in old.items()}
+
+    def in_node_order() -> dict[Hashable, tuple[list[Any], list[bool]]]:
+        order, listed, ordered = rows.tolist(), (rows >= 0).tolist(), {}
         for name, values in columns.items():
             if name != key and str(name):
-                given = typed_values(values) if is_text else values
-                kept = merged.get(name, [None] * len(rows))
-                merged[name] = [
-                    given[at] if at >= 0 else was
-                    for at, was in zip(rows.tolist(), kept, strict=True)
-                ]
-        return merged
+                given = [*(typed_values(values) if is_text else values), None]
+                ordered[name] = [given[at] for at in order], listed
+        return ordered
 
     ids = contents.ids and [*contents.ids[:end], *map(str, added), *contents.ids[end:]]
-    return Contents(graph, Attributes(load), contents.name, ids)
+    return Contents(graph, Attributes(padded), contents.name, ids), in_node_order
 
 
 def _sides(contents: Contents) -> list[_Side]:
@@ -141,7 +161,7 @@ def _from_frame(table: Any) -> _Table:
     return _Table(first | dict(zip(frame.labels, cells, strict=True)), is_text=False)
 
 
-def _from_file(file: Any, sides: list[_Side]) -> _Table:
+def _from_file(file: Any, sides: list[_Side], needs_header: bool) -> _Table:
     request = Request()
     table = open_table(table_text(*unpacked(file, request), request), request)
     sample = [row for row in table.sample if not row.marked or row is table.sample[0]]
@@ -157,7 +177,11 @@ def _from_file(file: Any, sides: list[_Side]) -> _Table:
         raise fault(header.line, "this is a table of edges, where one of nodes is expected")
     if not data:
         raise fault(header.line, "the node table has a header but no rows below it")
-    if names[0] and finder.place(names[0]) is not None and folded(names[0]) not in KEY_NAMES:
+    is_node = names[0] and finder.place(names[0]) is not None and folded(names[0]) not in KEY_NAMES
+    if not needs_header and (is_node or all(map(is_number, names))):
+        data = data if counts_columns(names) else [header, *data]
+        names = [f"#{at + 1}" for at in range(len(names))]
+    elif is_node:
         raise fault(header.line, "a node table needs a header that names its columns: add one")
     if len(names) + 1 == width and all(row.width == width for row in data):
         names = ["", *names]  # R leaves out the name of its first column

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._graph.graph import Graph, as_graph
 from .._graph.labels import group_count, labels_for
+from .._results.partition import Partition
 from .._results.summary import plural, small_components
 from .._runtime import checks
 from .._runtime.optional import require
@@ -84,7 +85,7 @@ def certify(
     Parameters
     ----------
     graph
-        Anything that `Graph` takes.
+        Anything that `Graph` takes, but no signed, directed or two-mode graph.
     partition
         A `Partition`, a sequence of labels, a mapping from node to label or a list of sets.
     method
@@ -129,7 +130,8 @@ def certify(
     method = checks.one_of("method", method, _METHODS)
     seed = checks.seed_number(seed)
     progress = None if progress is None else checks.flag("progress", progress)
-    graph = as_graph(graph, weight)
+    _refuse_kind(partition._graph if isinstance(partition, Partition) else None)
+    _refuse_kind(graph := as_graph(graph, weight))
     labels = labels_for(graph.nodes, partition)
     if method == "sdp":
         _check_sdp(len(graph))
@@ -141,6 +143,14 @@ def certify(
     return _certificate(
         labels, proof, _why_not(graph, labels, proof) if proof.moved is None else ""
     )
+
+
+def _refuse_kind(graph: Graph | None) -> None:
+    if graph is not None and (kind := graph._stored.kind) != "plain":
+        raise ValueError(
+            f"certify has a proof for plain graphs only, and this is {kind.replace('_', '-')}: "
+            "use stability(), which takes every kind"
+        )
 
 
 def _check_sdp(n: int) -> None:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .._graph.adjacency import NO_WEIGHTS, adjacency_of
 from .._graph.components import connected_components
-from .._graph.convert.assemble import stored
+from .._graph.convert.assemble import edges_of
 from .._graph.convert.edges import Edges
 from .._graph.graph import Graph
 from .._graph.labels import contingency
@@ -12,21 +11,30 @@ from .._results.summary import small_components
 
 
 def thinned(graph: Graph, share: float, rng: np.random.Generator) -> Graph:
-    """Without a random share of the edges, at least one."""
-    nodes, sources, targets, weights, *_ = _edges(graph)
-    kept = rng.permutation(len(sources)) >= max(round(share * len(sources)), 1)
-    weights = None if weights is None else weights[kept]
-    return Graph(Edges(nodes, sources[kept], targets[kept], weights))
+    """Without a random share of the edges or arcs, at least one."""
+    edges = _links(graph)
+    count = len(edges.sources)
+    return _like(graph, _only(edges, rng.permutation(count) >= max(round(share * count), 1)))
 
 
 def shuffled(graph: Graph, rng: np.random.Generator) -> Graph:
-    """The ends of all edges paired at random: about the same degrees, and no communities."""
-    nodes, sources, targets, weights, *_ = _edges(graph)
-    ends = rng.permutation(np.concatenate([sources, targets])).reshape(2, -1).astype(np.int64)
+    """The ends of the edges paired at random: about the same degrees, and no communities.
+
+    Sources stay sources, and rows stay rows. Positive and negative edges are paired apart.
+    """
+    edges = _links(graph)
+    ends = np.array([edges.sources, edges.targets], dtype=np.int64)
+    if graph.directed or graph.two_mode:
+        rng.shuffle(ends[1])
+        pairs = ends
+    else:
+        is_negative = np.zeros(ends.shape[1], bool) if edges.weights is None else edges.weights < 0
+        for sign in (~is_negative, is_negative):
+            ends[:, sign] = rng.permutation(ends[:, sign].ravel()).reshape(2, -1)
+        pairs = np.sort(ends, axis=0)
     # Repeated pairs are dropped, since adding them up would make a plain graph a weighted one.
-    _, first = np.unique(ends.min(axis=0) * len(nodes) + ends.max(axis=0), return_index=True)
-    weights = None if weights is None else weights[first]
-    return Graph(Edges(nodes, ends[0, first], ends[1, first], weights))
+    _, first = np.unique(pairs[0] * len(graph) + pairs[1], return_index=True)
+    return _like(graph, _only(edges._replace(sources=ends[0], targets=ends[1]), first))
 
 
 def substantial(graph: Graph, labels: np.ndarray | None = None) -> np.ndarray:
@@ -48,20 +56,27 @@ def restricted(graph: Graph, kept: np.ndarray) -> Graph:
     """The subgraph on the nodes that `kept` marks."""
     if kept.all():
         return graph
-    positions = np.flatnonzero(kept)
-    matrix = graph._stored.adjacency.to_scipy()[positions][:, positions] * graph._stored.unit
-    matrix.sort_indices()
-    names = graph.nodes
-    nodes = [names[at] for at in positions.tolist()]
-    return Graph(stored(nodes, adjacency_of(matrix), NO_WEIGHTS, binary=False))
-
-
-def _edges(graph: Graph) -> Edges:
-    """Each link once, without self-loops."""
-    nodes, adjacency, unit, _ = graph._stored
-    rows = adjacency.rows()
-    upper = rows < adjacency.indices
-    weights = adjacency.weights[upper] if adjacency.weighted else np.full(len(rows) // 2, unit)
-    return Edges(
-        nodes, rows[upper], adjacency.indices[upper], None if (weights == 1).all() else weights
+    edges, places, names = _links(graph), np.cumsum(kept, dtype=np.int32) - 1, graph.nodes
+    edges = _only(edges, kept[edges.sources] & kept[edges.targets])
+    inside = edges._replace(
+        nodes=[names[at] for at in np.flatnonzero(kept).tolist()],
+        sources=places[edges.sources],
+        targets=places[edges.targets],
+        is_column=None if edges.is_column is None else edges.is_column[kept],
     )
+    return _like(graph, inside)
+
+
+def _links(graph: Graph) -> Edges:
+    """Each edge or arc once, without self-loops."""
+    edges = edges_of(graph._stored)
+    return _only(edges, edges.sources != edges.targets)
+
+
+def _only(edges: Edges, kept: np.ndarray) -> Edges:
+    weights = None if edges.weights is None else edges.weights[kept]
+    return edges._replace(sources=edges.sources[kept], targets=edges.targets[kept], weights=weights)
+
+
+def _like(graph: Graph, edges: Edges) -> Graph:
+    return Graph(edges, signed=graph.signed, directed=graph.directed, two_mode=graph.two_mode)

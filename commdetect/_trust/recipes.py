@@ -34,6 +34,13 @@ class Recipe(NamedTuple):
         count = min(k, len(graph)) if self.k_given else None
         return detect(graph, count, seed=seed, progress=False, **self.options).labels
 
+    def after_dropping(self, share: float) -> "Recipe":
+        """The resolution of the constant Potts model is a density, which thinning lowers."""
+        resolution = self.options.get("resolution")
+        if self.options.get("objective") != "cpm" or resolution is None:
+            return self
+        return self._replace(options={**self.options, "resolution": resolution * (1 - share)})
+
     def describe(self, k: int) -> str:
         if self.detector is not None:
             return "the given detector"
@@ -80,7 +87,8 @@ def _likely(
     ):
         yield from (Recipe(k_given, recorded | options) for k_given in (True, False))
         return
-    if modularity(graph._adjacency).value(labels) < 0 and "assortative" not in options:
+    is_plain = graph._stored.kind == "plain"
+    if is_plain and modularity(graph._adjacency).value(labels) < 0 and "assortative" not in options:
         yield Recipe(True, {**options, "assortative": False})
     yield Recipe(True, options)
     yield Recipe(False, options)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._graph import labels as _labels
 from .._graph.graph import Graph, as_graph
+from .._results.partition import Partition
 from .._runtime import checks
 from .._runtime.progress import progress_bar
 from .agreement import node_agreement
@@ -26,6 +27,9 @@ def stability(
     drop: float = 0.2,
     detector: Callable[[Graph], Any] | None = None,
     weight: Hashable | None = "weight",
+    signed: bool = False,
+    directed: bool = False,
+    two_mode: bool = False,
     seed: Any = 0,
     progress: bool | None = None,
     **options: Any,
@@ -54,14 +58,15 @@ def stability(
     detector
         A function from a `Graph` to a partition, to detect again with. By default it is
         `detect`, with the options that made the partition or else those that best reproduce it.
-    weight
-        As for `Graph`.
+    weight, signed, directed, two_mode
+        As for `Graph`. Without a flag, the kind is that of the graph that a `Partition` came from.
     seed
         The same seed gives the same result.
     progress
         Whether to show progress. By default, on long runs in a terminal or notebook.
     **options
-        Passed to `detect`, such as ``method``, ``resolution``, ``min_size`` or ``threads``.
+        Passed to `detect`, such as ``method``, ``resolution``, ``objective``, ``max_size`` or
+        ``threads``.
 
     Returns
     -------
@@ -91,8 +96,11 @@ def stability(
     trials, drop = checks.whole_number("trials", trials, 1), _checked_drop(drop)
     seed = checks.seed_number(seed)
     progress = None if progress is None else checks.flag("progress", progress)
-    _check_detection(detector, k, options)
-    graph = as_graph(graph, weight)
+    _check_detection(detector, k, partition, options)
+    kind = {"signed": signed, "directed": directed, "two_mode": two_mode}
+    if isinstance(partition, Partition) and not any(kind.values()):
+        kind = {name: getattr(partition._graph, name) for name in kind}
+    graph = as_graph(graph, weight, **kind)
     labels = _in_label_order(graph, partition)
     kept = substantial(graph, labels)
     core, core_labels = restricted(graph, kept), _labels.compact(labels[kept])
@@ -161,7 +169,7 @@ def _checked_counts(k: Any, n: int) -> list[int]:
     return sorted({checks.whole_number(name, value, 1, max(n, 1)) for value in values})
 
 
-def _check_detection(detector: Any, k: Any, options: dict[str, Any]) -> None:
+def _check_detection(detector: Any, k: Any, partition: Any, options: dict[str, Any]) -> None:
     if detector is not None and not callable(detector):
         raise TypeError(
             f"detector must be a function from a graph to a partition, not {detector!r}"
@@ -173,5 +181,11 @@ def _check_detection(detector: Any, k: Any, options: dict[str, Any]) -> None:
         raise ValueError(
             "fixed nodes or a start partition would hand each trial part of the answer: leave "
             "them out, or pass a detector that uses them"
+        )
+    had_features = isinstance(partition, Partition) and partition.feature_share is not None
+    if options.get("features") is not None or (had_features and detector is None):
+        raise ValueError(
+            "stability perturbs only the edges, so it cannot test a result that used features. To "
+            "see whether the edges alone support it, pass its labels"
         )
     check_names(options)

@@ -68,6 +68,7 @@ class Experiment(NamedTuple):
         if not kept.any():
             return kept, np.empty(0)
         labels = compact(labels[kept])
+        recipe = recipe.after_dropping(self.drop)
         again = recipe.run(restricted(thin, kept), group_count(labels), _seed(rng))
         return kept, node_agreement(labels, again)
 

@@ -10,7 +10,7 @@ from .._graph.convert.weights import folded
 from .._graph.graph import Graph
 from .._graph.labels import encode
 from .._io.files import read_labels
-from .._runtime.checks import one_of
+from .._runtime.checks import flag, one_of
 from ._catalogue import contents
 from ._fetch import fetch
 
@@ -19,7 +19,7 @@ from ._fetch import fetch
 _KARATE_CROSSOVER = 8
 
 
-def load(name: str) -> tuple[Graph, np.ndarray | None]:
+def load(name: str, *, directed: bool = False) -> tuple[Graph, np.ndarray | None]:
     """A well-known network and its recorded groups.
 
     "karate" needs no network. The others come from the folder that the environment variable
@@ -31,6 +31,8 @@ def load(name: str) -> tuple[Graph, np.ndarray | None]:
         "karate", "dolphins", "football", "polbooks", "polblogs", "email-Eu-core",
         "drosophila-left", "drosophila-right" or "ca-GrQc", in any letter case. `catalogue` says
         whom to cite.
+    directed
+        Keep the direction of polblogs, email-Eu-core and drosophila. The others have none.
 
     Returns
     -------
@@ -55,15 +57,17 @@ def load(name: str) -> tuple[Graph, np.ndarray | None]:
     catalogue = contents()
     names = {folded(known): known for known in catalogue["datasets"]}
     name = one_of("name", names.get(folded(name), name), catalogue["datasets"])
+    entry = catalogue["datasets"][name]
+    if flag("directed", directed) and not entry.get("directed"):
+        raise ValueError(f"the edges of {name} have no direction: leave out directed=True")
     if name == "karate":
         return _karate()
-    entry = catalogue["datasets"][name]
 
     def path_of(key: str) -> Path:
         return fetch(entry[key], **catalogue["files"][entry[key]])
 
     path = path_of("file")
-    graph = Graph(path, weight=DEFAULT_WEIGHT if entry.get("weighted") else None)
+    graph = Graph(path, weight=DEFAULT_WEIGHT if entry.get("weighted") else None, directed=directed)
     if "labels_file" in entry:
         return graph, _numbered(_listed_labels(path_of("labels_file"), graph))
     if "labels_attribute" in entry:

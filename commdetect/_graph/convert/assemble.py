@@ -1,8 +1,7 @@
 """Turn a list of edges into the stored form of a graph."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -30,9 +29,6 @@ class Stored:
     arcs: np.ndarray = field(default_factory=NO_WEIGHTS.copy)
     rows: int = 0  # if two-mode, how many of the nodes are rows; they come first
     dropped_direction: bool = False  # the input had directions, and no flag kept them
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.nodes, self.adjacency, self.unit, self.loops))
 
 
 def stored(

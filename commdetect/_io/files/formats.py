@@ -19,7 +19,7 @@ from .foreign import refuse_binary, refuse_text
 from .gdf import read_gdf
 from .markup import read_gexf, read_graphml
 from .matlab import is_mat, read_mat
-from .matrix_market import read_matrix_market
+from .matrix_market import is_matrix_market, read_matrix_market
 from .metis import read_metis
 from .node_link import read_json
 from .numpy_files import NPY_START, read_npy, read_npz
@@ -131,7 +131,7 @@ def _text_format(text: bytes, suffix: str, request: Request) -> str | None:
     def starts(pattern: bytes) -> bool:
         return re.match(_COMMENTS + pattern, head, re.IGNORECASE | re.DOTALL) is not None
 
-    if re.match(rb"\s*%+\s*MatrixMarket", head, re.IGNORECASE):
+    if is_matrix_market(head):
         return "mtx"
     for format, entry in _TEXT.items():
         if entry.signature and starts(entry.signature):

@@ -28,6 +28,10 @@ _BANNER = re.compile(
 )
 
 
+def is_matrix_market(text: bytes) -> bool:
+    return re.match(rb"\s*%+\s*MatrixMarket", text, re.IGNORECASE) is not None
+
+
 def read_matrix_market(text: bytes, request: Request) -> Edges | Matrix:
     request.refuse_named_weight()
     banner = _BANNER.match(text)

@@ -21,15 +21,23 @@ NPY_START = b"\x93NUMPY"
 
 
 def read_npy(data: bytes, request: Request) -> Edges | Matrix:
+    return from_saved_array(load_npy(data), len(data), request)
+
+
+def read_npz(data: bytes, request: Request) -> Edges | Matrix:
+    return from_saved_array(*load_npz(data), request)
+
+
+def load_npy(data: bytes) -> Any:
     if not data.startswith(NPY_START):
         raise ValueError("this is not an npy file, as numpy.save writes it")
     with damage_reported("npy"):
         _check_header(io.BytesIO(data), len(data), "the array")
-        array = np.load(io.BytesIO(data), allow_pickle=False)
-    return from_saved_array(array, len(data), request)
+        return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def read_npz(data: bytes, request: Request) -> Edges | Matrix:
+def load_npz(data: bytes) -> tuple[Any, int]:
+    """The one array or sparse matrix, and its unpacked size."""
     if not is_archive(data):
         raise ValueError("this is not an npz archive, as scipy.sparse.save_npz writes it")
     with damage_reported("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -47,7 +55,8 @@ def read_npz(data: bytes, request: Request) -> Edges | Matrix:
                 f"this archive holds the arrays {shown(names)}, and no matrix from "
                 "scipy.sparse.save_npz: pass the one with the graph, as numpy.load(path)[name]"
             )
-    return from_saved_array(array, sum(member.file_size for member in members), request)
+    size = sum(member.file_size for member in members)
+    return _checked_sparse(array, size) if sparse.issparse(array) else array, size
 
 
 def from_saved_array(array: Any, size: int, request: Request) -> Edges | Matrix:
@@ -80,7 +89,7 @@ def _checked_sparse(matrix: Any, size: int) -> Any:
             matrix.check_format(full_check=True)
             if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
                 raise ValueError("the sparse data is damaged: its row pointers fall")
-        return matrix.astype(np.float64)
+        return matrix.astype(np.float64, copy=False)
 
 
 def _check_header(stream: IO[bytes], size: int, what: str) -> None:

@@ -7,20 +7,29 @@ from typing import Any
 import numpy as np
 
 from ..._graph.attributes import is_blank
+from ..._graph.convert.two_mode import COLUMN, ROW
 from ..._graph.graph import Graph
 from .names import text_names
 
+Table = dict[str, list[Any]]
+LabelColumns = Mapping[str, np.ndarray]  # "community", or "level_0", "level_1" and so on
 
-def node_table(graph: Graph, labels: np.ndarray, *, for_gephi: bool) -> dict[str, list[Any]]:
+
+def own_columns(graph: Graph, labels: LabelColumns, *, for_gephi: bool) -> Table:
     """Gephi finds a node by the column Id, which must be its id in the file that Gephi has open."""
-    shown = list(map(str, graph._names))
-    own: dict[str, list[Any]]
+    shown, rows = list(map(str, graph._names)), graph._stored.rows
+    groups = {title: column.tolist() for title, column in labels.items()}
+    if graph.two_mode:
+        groups["mode"] = [ROW] * rows + [COLUMN] * (len(graph) - rows)
     if for_gephi:
         ids = list(graph._contents.ids) or text_names(graph.nodes)
-        own = {"Id": ids, "Label": shown, "community": labels.tolist()}
-    else:
-        own = {"node": text_names(graph.nodes), "community": labels.tolist()}
-        own |= {} if graph._names is graph.nodes else {"name": shown}
+        return {"Id": ids, "Label": shown, **groups}
+    names = {} if graph._names is graph.nodes else {"name": shown}
+    return {"node": text_names(graph.nodes), **groups, **names}
+
+
+def node_table(graph: Graph, labels: LabelColumns, *, for_gephi: bool) -> Table:
+    own = own_columns(graph, labels, for_gephi=for_gephi)
     return own | attribute_columns(graph, own)
 
 

@@ -14,14 +14,14 @@ from ... import __version__
 from ..._graph.graph import Graph
 from ...plot._layout import is_drawable, lay_out
 from ...plot._subject import Subject
-from .columns import attribute_columns, kind_of
+from .columns import LabelColumns, Table, attribute_columns, kind_of
 from .names import NOT_IN_XML, legible, text_names
 from .tables import edges_of
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 # A parser turns raw tabs and line ends in an attribute into spaces.
 _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
-_OWN_KEYS = ("name", "label", "community")
+_OWN_KEYS = ("name", "label", "community", "bipartite")
 _GEPHI_UNIT = 20  # Gephi's default node has radius 10, and a node of the layout about a half
 
 
@@ -48,22 +48,33 @@ def _keyed(columns: dict[str, list[Any]]) -> list[tuple[str, str, str, list[Any]
     ]
 
 
-def graphml_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
+def _groups(graph: Graph, labels: LabelColumns) -> Table:
+    """The communities, and the two modes as networkx marks them."""
+    columns = {title: column.tolist() for title, column in labels.items()}
+    if graph.two_mode:
+        columns["bipartite"] = [int(at >= graph._stored.rows) for at in range(len(graph))]
+    return columns
+
+
+def _direction(graph: Graph) -> str:
+    return "directed" if graph.directed else "undirected"
+
+
+def graphml_lines(graph: Graph, labels: LabelColumns) -> Iterator[str]:
     """Cytoscape shows the attribute `name`, and Gephi `label` or else the node's id."""
     names = xml_names(graph.nodes)
     shown = list(map(str, graph._names))
     own: dict[str, list[Any]] = {} if "name" in graph.attributes else {"name": shown}
     if graph._names is not graph.nodes:
         own["label"] = shown
-    if labels is not None:
-        own["community"] = labels.tolist()
+    own |= _groups(graph, labels)
     columns = _keyed(own | attribute_columns(graph, own, reserved=("id",)))
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     yield f"<!-- commdetect {__version__} -->\n"
     for key, title, kind, _ in columns:
         yield f'<key id="{key}" for="node" attr.name="{title}" attr.type="{kind}"/>\n'
     yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
-    yield '<graph edgedefault="undirected">\n'
+    yield f'<graph edgedefault="{_direction(graph)}">\n'
     for node, name in enumerate(names):
         data = "".join(
             f'<data key="{key}">{_text(values[node])}</data>'
@@ -79,15 +90,15 @@ def graphml_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
     yield "</graph>\n</graphml>\n"
 
 
-def gexf_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
+def gexf_lines(graph: Graph, labels: LabelColumns) -> Iterator[str]:
     """Version 1.2, which more programs read than 1.3."""
     names = xml_names(graph.nodes)
     space = "http://www.gexf.net/1.2draft"
     yield _DECLARATION + f'<gexf xmlns="{space}" xmlns:viz="{space}/viz" version="1.2">\n'
     yield f"<meta><creator>commdetect {__version__}</creator></meta>\n"
-    yield '<graph mode="static" defaultedgetype="undirected">\n'
+    yield f'<graph mode="static" defaultedgetype="{_direction(graph)}">\n'
     shown = list(map(str, graph._names))
-    own = {} if labels is None else {"community": labels.tolist()}
+    own = _groups(graph, labels)
     attributes = attribute_columns(graph, {**own, "label": shown}, reserved=("id",))
     columns = _keyed(own | attributes)
     if columns:
@@ -97,7 +108,8 @@ def gexf_lines(graph: Graph, labels: np.ndarray | None) -> Iterator[str]:
             yield f'<attribute id="{key}" title="{title}" type="{kind}"/>'
         yield "</attributes>\n"
     yield "<nodes>\n"
-    looks = [""] * len(names) if labels is None else _looks(Subject(graph, labels), attributes)
+    top = next(iter(labels.values()), None)
+    looks = [""] * len(names) if top is None else _looks(Subject(graph, top), attributes)
     for node, (name, look) in enumerate(zip(names, looks, strict=True)):
         data = "".join(
             f'<attvalue for="{key}" value="{_text(values[node])}"/>'

@@ -1,16 +1,19 @@
 """All that one run has found out, and its forms as lines of text and as JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ... import __version__
 from ..._results import summary
+from ..._results.hierarchy import Hierarchy
 from ..._results.partition import Partition
+from .columns import LabelColumns
 from .names import plain_names
 
 JSON_FORMAT = "commdetect-partition"
 JSON_VERSION = 1
+HIERARCHY_FORMAT = "commdetect-hierarchy"
 
 
 class Outcome(NamedTuple):
@@ -21,9 +24,27 @@ class Outcome(NamedTuple):
     agreement: Mapping[str, float] | None = None  # with known labels, by the name of the score
     stability: Any = None
     certificate: Any = None
+    tree: Hierarchy | None = None  # `partition` is then the level that a report opens with
+    agreements: Sequence[Mapping[str, float]] = ()  # of each of its levels
+
+    @property
+    def levels(self) -> Sequence[Partition]:
+        return [self.partition] if self.tree is None else self.tree.levels
+
+    @property
+    def label_columns(self) -> LabelColumns:
+        if self.tree is None:
+            return {"community": self.partition.labels}
+        return {f"level_{depth}": level.labels for depth, level in enumerate(self.tree)}
 
 
 def as_text(outcome: Outcome) -> str:
+    if outcome.tree is not None:
+        truths = (
+            f"  Truth at level {depth}: {agreement_line(agreement)}\n"
+            for depth, agreement in enumerate(outcome.agreements)
+        )
+        return f"{outcome.tree}\n{''.join(truths)}"
     lines = outcome.partition._facts()
     if outcome.agreement is not None:
         lines.append(("Truth", agreement_line(outcome.agreement)))
@@ -40,32 +61,39 @@ def agreement_line(agreement: Mapping[str, float]) -> str:
 
 def as_json(outcome: Outcome) -> str:
     """One key to a line, and the long lists last, so that `head` shows the scores."""
-    found = outcome.partition
-    names = found._graph._names
+    found, graph = outcome.partition, outcome.partition._graph
     record = {
-        "format": JSON_FORMAT,
+        "format": JSON_FORMAT if outcome.tree is None else HIERARCHY_FORMAT,
         "version": JSON_VERSION,
         "software": f"commdetect {__version__}",
         "source": outcome.source,
         "read_as": outcome.reading,
         "options": outcome.options,
-        "node_count": len(found.nodes),
-        "edge_count": found._graph._edge_count,
-        "k": found.k,
-        "method": found.method,
-        "reason": found.reason,
-        "modularity": found.modularity,
-        "coverage": found.coverage,
-        "performance": found.performance,
-        **(outcome.agreement or {}),
-        **_checks_of(outcome),
-        "nodes": plain_names(found.nodes),
-        **({} if names is found.nodes else {"names": plain_names(names)}),
-        "labels": found.labels.tolist(),
+        "kind": graph._stored.kind,
+        "node_count": len(graph),
+        **({"row_count": graph._stored.rows} if graph.two_mode else {}),
+        "edge_count": graph._edge_count,
+        **({"arc_count": int((graph._stored.arcs > 0).sum())} if graph.directed else {}),
     }
+    if outcome.tree is None:
+        record |= {**_scores_of(found), **(outcome.agreement or {}), **_checks_of(outcome)}
+    else:
+        agreements = outcome.agreements or [{}] * len(outcome.tree)
+        levels = zip(outcome.tree, agreements, strict=True)
+        record["levels"] = [{**_scores_of(level), **agreement} for level, agreement in levels]
+    record["nodes"] = plain_names(graph.nodes)
+    if graph._names is not graph.nodes:
+        record["names"] = plain_names(graph._names)
+    labels = [column.tolist() for column in outcome.label_columns.values()]
+    record["labels"] = labels[0] if outcome.tree is None else labels
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())
     # The escape means the same to a JSON parser, and cannot open a tag if the text is in a page.
     return "{\n" + ",\n".join(lines).replace("<", "\\u003c") + "\n}\n"
+
+
+def _scores_of(found: Partition) -> dict[str, Any]:
+    names = ("k", "method", "reason", "modularity", "coverage", "performance", "feature_share")
+    return {name: value for name in names if (value := getattr(found, name)) is not None}
 
 
 def _checks_of(outcome: Outcome) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..._graph.convert import assemble
 from ..._graph.convert.request import warn
 from ..._graph.graph import Graph
 from ..._runtime.threads import spans
-from .columns import node_table
+from .columns import LabelColumns, Table, node_table, own_columns
 from .names import guarded, text_names
 
 LABELS_HEADER = "node,community"
@@ -32,23 +31,27 @@ def label_lines(nodes: Sequence[Hashable], labels: Sequence[Hashable]) -> Iterat
         yield f"{_cell(name)},{cells[label]}\n"
 
 
-def result_lines(graph: Graph, labels: np.ndarray, program: str | None) -> Iterator[str]:
+def result_lines(graph: Graph, labels: LabelColumns, program: str | None) -> Iterator[str]:
     """The communities, plain or as a `program` expects them. --name adds a column to the plain."""
-    if program is None and graph._contents.name is None:
-        yield from label_lines(graph.nodes, labels.tolist())
-        return
-    columns = node_table(graph, labels, for_gephi=program == "gephi")
     if program is None:
-        columns = dict(islice(columns.items(), 3))
-    elif program == "gephi" and (changed := [i for i in columns["Id"] if guarded(i) != i]):
+        columns = own_columns(graph, labels, for_gephi=False)
+        if graph._contents.name is None:
+            columns.pop("name", None)
+        return table_lines(columns)
+    columns = node_table(graph, labels, for_gephi=program == "gephi")
+    if program == "gephi" and (changed := [i for i in columns["Id"] if guarded(i) != i]):
         warn(
             f"ids such as {changed[0]!r} get an apostrophe in CSV, so that no spreadsheet runs "
             "them, and Gephi will not match them: write .gexf, which keeps them as they are"
         )
+    return table_lines(columns, program)
+
+
+def table_lines(columns: Table, program: str | None = None) -> Iterator[str]:
     # Without the byte-order mark, Excel takes the text for the system's legacy encoding.
     yield "\ufeff" * (program == "excel") + ",".join(map(_cell, columns)) + "\n"
-    for row in zip(*columns.values(), strict=True):
-        yield ",".join(map(_value_cell, row)) + "\n"
+    for row in zip(*(map(_value_cell, values) for values in columns.values()), strict=True):
+        yield ",".join(row) + "\n"
 
 
 def _value_cell(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""The communities as an Excel workbook.
+"""A table as an Excel workbook.
 
 Unlike in CSV, a cell has a type here, so 007, SEPT2 and =A1 all stay the text that they are.
 """
@@ -6,11 +6,9 @@ Unlike in CSV, a cell has a type here, so 007, SEPT2 and =A1 all stay the text t
 import io
 from typing import Any
 
-import numpy as np
-
 from ..._graph.graph import Graph
 from ..._runtime.optional import require
-from .columns import node_table
+from .columns import Table
 from .names import legible
 
 # Excel's limits: the rows below a header, the letters in a cell, and the digits that it keeps.
@@ -25,10 +23,11 @@ def ensure_fits_sheet(graph: Graph) -> None:
         )
 
 
-def workbook(graph: Graph, labels: np.ndarray) -> bytes:
+def workbook(graph: Graph, columns: Table) -> bytes:
+    """A table of the nodes, or else of the communities."""
     openpyxl = require("openpyxl", "writing .xlsx")
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("nodes")
+    sheet = book.create_sheet("nodes" if "node" in columns else "communities")
     sheet.freeze_panes = "A2"
 
     def cell(value: Any) -> Any:
@@ -38,9 +37,9 @@ def workbook(graph: Graph, labels: np.ndarray) -> bytes:
         text.data_type = "s"  # openpyxl would take "=A1" for a formula, and "#N/A" for an error
         return text
 
-    columns = node_table(graph, labels, for_gephi=False)
-    if all(type(node) is int and abs(node) < _LARGEST_INTEGER for node in graph.nodes):
-        columns["node"] = list(graph.nodes)
+    numbered = all(type(node) is int and abs(node) < _LARGEST_INTEGER for node in graph.nodes)
+    if numbered and "node" in columns:
+        columns = columns | {"node": list(graph.nodes)}
     sheet.append(list(map(cell, columns)))
     for row in zip(*columns.values(), strict=True):
         sheet.append(list(map(cell, row)))
