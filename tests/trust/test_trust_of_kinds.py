@@ -44,14 +44,14 @@ def test_shuffling_keeps_each_kind_of_degree(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_planted_groups_hold_and_noise_does_not(kind):
-    graph, truth = drawn(kind, 2.5 if kind == "directed" else 3.5, degree=24)
+    graph, truth = drawn(kind, 2.5 if kind == "directed" else 3, degree=24)
     assert cd.stability(graph, truth, trials=4).holds
     noise = drawn(kind, 0)[0]
     assert abs(cd.stability(noise, cd.detect(noise, 3), trials=6).score) < 0.3
 
 
 def test_the_kind_comes_from_a_flag_or_from_the_result():
-    graph, truth = drawn("signed", 3.5)
+    graph, truth = drawn("signed", 3)
     found = cd.detect(graph.adjacency, signed=True)
     assert cd.stability(graph.adjacency, found, trials=2).holds
     assert cd.stability(graph.adjacency, truth, signed=True, trials=2).holds
