@@ -17,9 +17,10 @@ from ..plot._layout import fill_discs, is_drawable
 from ..plot._map import BUBBLE, bends_of, strongest_ties
 from ..plot._marks import legible_on
 from ..plot._style import INK, MUTED, NEGATIVE
-from ..plot._subject import Subject
+from ..plot._subject import Edges, Subject
+from . import selection
 from .markup import legible
-from .selection import Discs, held_edges, held_nodes
+from .selection import Discs
 
 _LONGEST_TEXT = 160
 _MOST_ATTRIBUTES = 10  # more do not fit beside the picture
@@ -27,22 +28,24 @@ _MOST_TIES = 8  # listed for a community, of each sign
 # Nodes that can be found though they are not drawn. Compressed, they take 4 to 15 bytes each.
 _MOST_FINDABLE = 1_000_000
 _MOST_LETTERS = 20_000_000
+_CROWDED = (
+    f"The overview has only the ties among the {MOST_PACKED} largest communities. Any that stand "
+    "in rows are in order of size, and have ties too: open one to see them."
+)
 _OF_ANY_LEVEL = ("degree", "strength", "in_strength", "out_strength")
 
 
 def page_data(levels: list[Subject], first: int, stability: Any) -> tuple[str, str]:
     """The JSON, and what it leaves out in words. Level `first` opens first, and has `stability`."""
     top, graph = levels[0], levels[0].graph
-    nodes = held_nodes(levels)
+    nodes = selection.held_nodes(levels)
     discs: list[Discs] = []
     for level in levels:
         discs.append(Discs(level, nodes, discs[-1] if discs else None))
     among = top.edges(nodes)
-    edges = held_edges(among)
-    points = fill_discs(edges, discs[-1].of_node, discs[-1].centres, discs[-1].radii)
-    room = discs[-1].radii / np.sqrt(np.bincount(discs[-1].of_node))
+    edges = among.heaviest(selection.MOST_EDGES)
     measures = [_cut(tables.node_measures(level.ties), nodes) for level in levels]
-    others = _findable(top, nodes)
+    others, their_names = _findable(top, nodes)
     data = {
         "kind": graph._stored.kind,
         "weighted": graph._adjacency.weighted,
@@ -54,23 +57,23 @@ def page_data(levels: list[Subject], first: int, stability: Any) -> tuple[str, s
             "id": nodes.tolist(),
             "name": _texts(graph._names[node] for node in nodes.tolist()),
             "column": top.ties.is_column[nodes].astype(int).tolist(),
-            **_places(points, room[discs[-1].of_node]),
             **{key: measures[0][key] for key in _OF_ANY_LEVEL if key in measures[0]},
         },
         "attributes": _attributes(top, nodes),
         "edges": _cut(edges._asdict(), slice(None)),
         "levels": [
             {
-                "nodes": {"group": disc.of_node.tolist()}
+                "nodes": _spots(edges, disc)
                 | {key: column for key, column in own.items() if key not in _OF_ANY_LEVEL},
                 "groups": _groups(level, disc, stability if depth == first else None),
                 "map": _map(level, disc),
                 "count": len(level.proper),
                 "unlisted": _unlisted(level, disc),
+                "crowded": _CROWDED * int((~level.small[disc.groups]).sum() > MOST_PACKED),
             }
             for depth, (level, disc, own) in enumerate(zip(levels, discs, measures, strict=True))
         ],
-        "directory": _directory(levels, others),
+        "directory": _directory(levels, others, their_names),
         "unfindable": len(graph) - len(nodes) - len(others),
     }
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
@@ -80,8 +83,9 @@ def page_data(levels: list[Subject], first: int, stability: Any) -> tuple[str, s
 
 
 def _texts(values: Iterable[Any]) -> list[str]:
-    texts = ("" if is_blank(value) else str(value) for value in values)
-    return [legible(t if len(t) <= _LONGEST_TEXT else t[:_LONGEST_TEXT] + "…") for t in texts]
+    texts = map(str, values)
+    cut = [text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "…" for text in texts]
+    return [text if text.isprintable() else legible(text) for text in cut]
 
 
 def _rounded(column: np.ndarray) -> list[Any]:
@@ -102,6 +106,13 @@ def _places(points: np.ndarray, radii: np.ndarray) -> dict[str, list[float]]:
     return {title: column.round(3).tolist() for title, column in columns.items()}
 
 
+def _spots(edges: Edges, discs: Discs) -> dict[str, list[Any]]:
+    """Each node's disc, its place in it, and the radius of the room that it has."""
+    points = fill_discs(edges, discs.of_node, discs.centres, discs.radii)
+    room = discs.radii / np.sqrt(np.bincount(discs.of_node))
+    return {"group": discs.of_node.tolist(), **_places(points, room[discs.of_node])}
+
+
 def _attributes(top: Subject, nodes: np.ndarray) -> list[tuple[str, list[str]]]:
     """Also the nodes themselves, if they are shown by another name."""
     graph = top.graph
@@ -110,7 +121,7 @@ def _attributes(top: Subject, nodes: np.ndarray) -> list[tuple[str, list[str]]]:
     columns = [("node", graph.nodes)] * (graph._names is not graph.nodes) + columns
     names = _texts(graph._names[node] for node in nodes.tolist())
     shown = [
-        (_texts([key])[0], _texts(values[node] for node in nodes.tolist()))
+        (_texts([key])[0], _texts("" if is_blank(values[at]) else values[at] for at in nodes))
         for key, values in columns[:_MOST_ATTRIBUTES]
     ]
     return [(key, texts) for key, texts in shown if texts != names]
@@ -165,33 +176,32 @@ def _map(level: Subject, discs: Discs) -> dict[str, list[Any]]:
 
 
 def _unlisted(level: Subject, discs: Discs) -> str:
-    groups, nodes = len(level.sizes) - len(discs.groups), len(level.graph)
-    nodes -= level.sizes[discs.groups].sum()
-    rest = f"Not listed: {plural(groups, 'more group')}, with {plural(nodes, 'node')}. " * (
+    groups = len(level.sizes) - len(discs.groups)
+    nodes = len(level.graph) - level.sizes[discs.groups].sum()
+    return f"Not listed: {plural(groups, 'more group')}, with {plural(nodes, 'node')}." * (
         groups > 0
     )
-    crowded = np.count_nonzero(~level.small[discs.groups]) > MOST_PACKED
-    return rest + f"The overview has the ties among the {MOST_PACKED} largest." * int(crowded)
 
 
-def _findable(top: Subject, held: np.ndarray) -> np.ndarray:
-    """Those of the other nodes that search covers, the best connected first."""
-    others = np.setdiff1d(np.arange(len(top.graph)), held, assume_unique=True)
+def _findable(top: Subject, held: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Those of the other nodes that search covers, the best connected first; and their names."""
+    graph = top.graph
+    others = np.setdiff1d(np.arange(len(graph)), held, assume_unique=True)
     others = others[np.argsort(-top.ties.degree[others], kind="stable")[:_MOST_FINDABLE]]
-    names = top.graph._names
-    lengths = [min(len(str(names[node])), _LONGEST_TEXT) for node in others.tolist()]
-    return np.sort(others[np.cumsum(lengths) <= _MOST_LETTERS])
+    nodes, names = graph.nodes, graph._names
+    texts = _texts(
+        names[at] if names is nodes else f"{names[at]} ({nodes[at]})" for at in others.tolist()
+    )
+    count = int(np.searchsorted(np.cumsum(list(map(len, texts))), _MOST_LETTERS, "right"))
+    order = np.argsort(others[:count])  # in their own order, names compress better
+    return others[order], [texts[at] for at in order.tolist()]
 
 
-def _directory(levels: list[Subject], nodes: np.ndarray) -> str:
+def _directory(levels: list[Subject], nodes: np.ndarray, names: list[str]) -> str:
     """Their names and communities, compressed. The script unpacks them at the first search."""
     if not len(nodes):
         return ""
-    names = levels[0].graph._names
-    directory = {
-        "names": _texts(names[node] for node in nodes.tolist()),
-        "labels": [level.labels[nodes].tolist() for level in levels],
-    }
+    directory = {"names": names, "labels": [level.labels[nodes].tolist() for level in levels]}
     text = json.dumps(directory, separators=(",", ":"), ensure_ascii=False)
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=5, mtime=0)).decode()
 
@@ -206,7 +216,7 @@ def _left_out(n: int, held: int, findable: int, edges: int, held_edges: int) -> 
         )
     if held_edges < edges:
         notes.append(
-            f"It draws the heaviest {held_edges:,} of the {edges:,} edges between its nodes, "
+            f"The page holds the heaviest {held_edges:,} of the {edges:,} edges between its nodes, "
             "and takes equal ones at random."
         )
     return " ".join([*notes, *["The figures are of the whole graph."] * bool(notes)])

@@ -3,11 +3,11 @@
 from functools import partial
 
 from .._io.writers.outcome import Outcome
-from ..plot._spectrum import caveat, draw_spectrum, is_quick, low_end
+from ..plot._eigenvalues import caveat, is_quick, low_end, matrix_name, rests_on
+from ..plot._spectrum import draw_spectrum
 from .markup import facts, pair, picture, section
 
 _TITLE = "Spectrum"
-_HESSIAN = "Each negative eigenvalue of the largest component's Bethe Hessian suggests a community."
 _AGREES = "The result does not rest on this count, but agrees with it."
 _LIMITS = "Small communities can escape the count, and tight cliques add to it."
 
@@ -27,21 +27,23 @@ def spectrum_section(outcome: Outcome) -> str:
     """The eigenvalues that the result rests on; or the plain count, named as a second opinion."""
     found = outcome.partition
     graph, own = found._graph, found.eigenvalues
-    assortative = "disassortative" not in outcome.options
-    assortative &= (found._options or {}).get("assortative", True)
-    plain = graph._stored.kind == "plain" and assortative
-    low = low_end(graph) if plain and is_quick(graph) else None
+    options = {**(found._options or {}), **outcome.options}
+    assortative = options.get("assortative", True) and "disassortative" not in options
+    low = low_end(graph) if assortative and graph._edge_count and is_quick(graph) else None
     if low is None and own is None:
-        slow = " commdetect.plot.spectrum draws the Bethe Hessian's, which is slow at this size."
-        return section(_TITLE, f"The result rests on no eigenvalues.{slow}") if plain else ""
-    title, note = _TITLE, f"Diamonds: the eigenvalues behind the result ({found.reason})."
+        slow = " commdetect.plot.spectrum gives a second opinion, which is slow at this size."
+        return section(_TITLE, "The result rests on no eigenvalues." + slow * (not is_quick(graph)))
+    title, note = _TITLE, f"Diamonds are the eigenvalues behind the result: {found.reason}."
+    count = (
+        f"Each negative eigenvalue of the largest component's {matrix_name(graph)} suggests a "
+        f"community{', and opposed camps need one fewer' * graph.signed}."
+    )
     if low is not None and own is None:
-        title = "A second opinion: the spectrum"
-        note = f"{_HESSIAN} "
-        note += f"{differs} {_LIMITS}" if (differs := caveat(found, low)) else _AGREES
-    elif low is not None and own is not None and low.begins_with(own):
-        note = f"{_HESSIAN} {caveat(found, low) or 'The result rests on these.'}"
+        title, differs = "A second opinion: the spectrum", caveat(found, low)
+        note = f"{count} {differs} {_LIMITS}" if differs else f"{count} {_AGREES}"
+    elif low is not None and rests_on(found, low):
+        note = f"{count} {caveat(found, low) or 'The result rests on these.'}"
     elif low is not None:
-        note += " Circles: those of the plain Bethe Hessian, for comparison."
+        note += f" Circles are those of the plain {matrix_name(graph)}, for comparison."
     drawn = picture(partial(draw_spectrum, low=low, own=own), (4.8, 3.5), _TITLE)
     return section(title, note, drawn)

@@ -24,6 +24,7 @@ aria-label="Find a node" autocomplete="off"><div id="hits" aria-live="polite"></
 <div id="tip" role="tooltip" hidden></div></div>
 <div id="panel"></div>
 </div>
+<p id="crowded" class="note"></p>
 """
 _MARKS = {
     "plain": "",
@@ -47,8 +48,9 @@ def explorer_sections(levels: list[Subject], first: int, stability: Any) -> str:
     data, left_out = page_data(levels, first, stability)
     kind = subject.graph._stored.kind
     picture = (
-        "Each disc is a community, and larger dots have more edges. The layout follows the "
-        "partition, so even noise would look tidy: judge it by the table and the adjacency."
+        "Each disc is a community, and larger dots have more edges. Where lines crowd, only a "
+        "sample is drawn. The layout follows the partition, so even noise would look tidy: judge "
+        "it by the table and the adjacency."
         + " Small components are grey." * bool(subject.small.any())
         + _MARKS[kind]
     )

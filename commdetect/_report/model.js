@@ -60,7 +60,9 @@ const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCas
 /** The names and communities of the nodes that are not drawn. */
 async function unpackDirectory() {
   if (!data.directory) return { names: [] };
-  const bytes = Uint8Array.from(atob(data.directory), (letter) => letter.charCodeAt(0));
+  const packed = atob(data.directory);
+  const bytes = new Uint8Array(packed.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = packed.charCodeAt(at);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   return new Response(stream).json();
 }
@@ -71,7 +73,7 @@ let index;
 async function search(query, most) {
   index ??= unpackDirectory().then((directory) => ({
     directory,
-    names: [...data.nodes.name, ...directory.names].map(folded),
+    names: folded(data.nodes.name.concat(directory.names).join("\0")).split("\0"), // in one go
     attributes: data.attributes.map(([, values]) => values.map(folded)),
   }));
   const { directory, names, attributes } = await index;

@@ -14,7 +14,7 @@ from .._io.writers.outcome import Outcome, agreement_line
 from .._results.partition import Partition
 from .._runtime.optional import require
 from ..plot._adjacency import draw_adjacency
-from ..plot._hierarchy import draw_hierarchy
+from ..plot._hierarchy import draw_hierarchy, figure_size
 from ..plot._sizes import draw_sizes
 from ..plot._subject import Subject
 from .evidence import spectrum_section, trust_sections
@@ -22,7 +22,8 @@ from .explorer import explorer_sections
 from .markup import facts, pair, picture, section, text, tiles
 
 _VERSION = 2
-_SHOWN_ELSEWHERE = ("Found", "Sizes", "Modularity", "Coverage", "Performance", "Method")
+_SCORES = ("Modularity", "Coverage", "Performance")
+_SHOWN_ELSEWHERE = ("Found", "Sizes", *_SCORES, "Method")
 _SCRIPTS = ("model.js", "picture.js", "panels.js")  # each builds on those before it
 # The browser itself then refuses to fetch anything, or to run any script but ours.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{}'"
@@ -50,7 +51,7 @@ def page(outcome: Outcome, tree: Any = None, title: str | None = None) -> str:
         title = f"Communities in {outcome.source}" if outcome.source else "Communities"
     body = [
         _header(title, lines, first, len(levels)),
-        tiles(_scores(outcome, subject)),
+        tiles(_scores(outcome, subject, lines)),
         explorer_sections(levels, first, outcome.stability),
         "" if tree is None else _tree_section(levels),
         trust_sections(outcome),
@@ -90,15 +91,15 @@ def _header(title: str, lines: dict[str, str], first: int, levels: int) -> str:
     )
 
 
-def _scores(outcome: Outcome, subject: Subject) -> list[tuple[str, str, str]]:
-    found, sizes = outcome.partition, subject.sizes[subject.proper]
+def _scores(
+    outcome: Outcome, subject: Subject, lines: dict[str, str]
+) -> list[tuple[str, str, str]]:
+    sizes = subject.sizes[subject.proper]
     span = " to ".join(f"{size:,}" for size in sorted({*sizes[:1], *sizes[-1:]}))
-    scores = [
-        ("Communities", f"{len(sizes):,}", f"of {span} nodes" if span else "none"),
-        ("Modularity", f"{found.modularity:.3f}", "weight inside communities, beyond chance"),
-        ("Coverage", f"{found.coverage:.3f}", "share of edges inside communities"),
-        ("Performance", f"{found.performance:.3f}", "pairs linked inside or unlinked between"),
-    ]
+    scores = [("Communities", f"{len(sizes):,}", f"of {span} nodes" if span else "none")]
+    for name in _SCORES:  # the summary words each for the kind of graph
+        value, _, meaning = lines[name].removesuffix(")").partition(" (")
+        scores.append((name, value, meaning))
     if outcome.agreement is not None:
         overlap = f"{outcome.agreement['overlap']:.3f}"
         scores.append(("Overlap", overlap, "with the known labels; 0 by chance"))
@@ -109,7 +110,7 @@ def _scores(outcome: Outcome, subject: Subject) -> list[tuple[str, str, str]]:
 
 
 def _tree_section(levels: list[Subject]) -> str:
-    title, size = "The hierarchy", (min(2.5 + 2.6 * len(levels), 11), 6.4)
+    title, size = "The hierarchy", figure_size(len(levels))
     drawn = picture(partial(draw_hierarchy, levels=levels), size, title)
     return section(title, "From the coarsest level to the finest.", drawn)
 

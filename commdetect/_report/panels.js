@@ -241,6 +241,7 @@ const overviewPanel = () => [
     note("An open community lists its parts, which lead down to the next level."),
   facts(
     state.level.groups
+      .filter((group) => !group.small)
       .slice(0, 8)
       .map((group) => [
         [badge(group.community), " ", counted(group.size, "node")],
@@ -255,6 +256,7 @@ function showLevel(level) {
   byId("level").value = level.depth;
   const keys = Object.keys(FIGURES).filter((key) => key !== "bridges");
   byId("communities").replaceChildren(...table(level.groups, keys), note(level.unlisted));
+  byId("crowded").textContent = level.crowded;
 }
 
 /** Open a community, or a node in it; or without arguments the whole graph. */
@@ -283,6 +285,7 @@ function openHit(hit) {
 async function showHits(openFirst) {
   const query = byId("search").value.trim();
   if (!query) return byId("hits").replaceChildren();
+  if (data.directory) byId("hits").replaceChildren(note("Searching…"));
   const { hits, count } = await search(query, MOST_HITS);
   if (query !== byId("search").value.trim()) return; // the reader has typed on
   if (openFirst && count) return openHit(hits[0]);

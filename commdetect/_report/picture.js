@@ -7,6 +7,8 @@ const QUICK_EDGES = 4000; // more wait until the view has come to rest
 const MOST_ARROWS = 3000;
 const MOST_NAMES = 70;
 const MOST_ZOOM = 2000;
+const FAINTEST = 0.1;
+const GOLDEN = (1 + Math.sqrt(5)) / 2; // the fractions of its multiples spread evenly
 
 const view = { x: 0, y: 0, zoom: 1 }; // the point in the middle, and 1 for the whole graph
 const meanOf = (items, value) => items.reduce((sum, item) => sum + value(item), 0) / items.length;
@@ -148,12 +150,14 @@ function drawEdges(lines) {
     const length = Math.hypot(edge.from.x - edge.to.x, edge.from.y - edge.to.y);
     ink[inside(edge)] += Math.min(length * scale, width);
   }
-  const alphas = [0.07, 0.14].map((cover, at) => clamp((cover * width * height) / ink[at], 0.015, 0.55));
-  for (const edge of lines) {
+  const wanted = [0.07, 0.14].map((cover, at) => (cover * width * height) / ink[at]);
+  for (const [at, edge] of lines.entries()) {
     const { from, to, weight } = edge;
+    // A fainter line would lose its colour in rounding, so an even sample stands for the crowd.
+    if ((at * GOLDEN) % 1 > wanted[inside(edge)] / FAINTEST) continue;
     const plain = inside(edge) ? from.group.colour : data.colours.muted;
     pen.strokeStyle = pen.fillStyle = weight < 0 ? data.colours.negative : plain;
-    pen.globalAlpha = alphas[inside(edge)];
+    pen.globalAlpha = clamp(wanted[inside(edge)], FAINTEST, 0.55);
     // Lines thicker than a pixel are many times slower to draw.
     pen.lineWidth = clamp(
       Math.sqrt(Math.abs(weight) / meanWeight),

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._graph.labels import members_of
 from ..plot._discs import place_discs
-from ..plot._subject import Edges, Subject
+from ..plot._subject import Subject
 
 # With these the page is under 10 MB, and a phone can draw it.
 MOST_NODES = 20_000
@@ -32,15 +32,6 @@ def _quota(sizes: np.ndarray, total: int) -> int:
     """The most members that each group may bring, if they are to be `total` at most."""
     quotas = range(1, total + 1)
     return bisect(quotas, total, key=lambda quota: np.minimum(sizes, quota).sum())
-
-
-def held_edges(edges: Edges) -> Edges:
-    """The heaviest; of equal ones, a random sample, which keeps the densities in proportion."""
-    if len(edges.weights) <= MOST_EDGES:
-        return edges
-    shuffled = np.random.default_rng(0).permutation(len(edges.weights))
-    heaviest = np.argsort(-np.abs(edges.weights[shuffled]), kind="stable")[:MOST_EDGES]
-    return edges.take(np.sort(shuffled[heaviest]))
 
 
 class Discs:

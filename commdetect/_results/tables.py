@@ -90,18 +90,13 @@ def community_measures(ties: Ties) -> Columns:
 
 def notable_members(ties: Ties) -> dict[str, list[np.ndarray]]:
     """The positions of each community's leaders and bridges, the foremost first."""
-    order, outside = leading_order(ties), split(ties.positive, ties.labels)[1]
+    order, outside = ties.leading_order, split(ties.positive, ties.labels)[1]
     orders = {"leaders": order[~ties.is_column[order]]}
     if ties.graph.two_mode:
         orders["column_leaders"] = order[ties.is_column[order]]
     order = np.lexsort((-outside, ties.labels))
     orders["bridges"] = order[outside[order] > 0]
     return {title: _first_of_each(ties, order) for title, order in orders.items()}
-
-
-def leading_order(ties: Ties) -> np.ndarray:
-    """The nodes by community, then by their weight inside it, then by their weight in all."""
-    return np.lexsort((-ties.positive.sum(axis=1), -ties.within, ties.labels))
 
 
 def community_columns(ties: Ties) -> Columns:

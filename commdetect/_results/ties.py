@@ -86,6 +86,11 @@ class Ties:
         return split(self.net, self.labels)[0]
 
     @cached_property
+    def leading_order(self) -> np.ndarray:
+        """The nodes by community, then by their weight inside it, then by their weight in all."""
+        return np.lexsort((-self.positive.sum(axis=1), -self.within, self.labels))
+
+    @cached_property
     def z_score(self) -> np.ndarray:
         """`within`, in standard deviations from the mean of the members of the same mode."""
         peers = 2 * self.labels.astype(np.int64) + self.is_column

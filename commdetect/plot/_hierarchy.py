@@ -44,8 +44,12 @@ def hierarchy(tree: Any, *, ax: Any = None, names: bool = True) -> Any:
         )
     names = checks.flag("names", names)
     levels = [Subject(level._graph, level._labels) for level in tree.levels]
-    ax = axes_or_new(ax, min(2.5 + 2.6 * len(levels), 14), 6.4)
+    ax = axes_or_new(ax, *figure_size(len(levels)))
     return draw_hierarchy(ax, levels, names)
+
+
+def figure_size(levels: int) -> tuple[float, float]:
+    return min(2.5 + 2.6 * levels, 12), 6.4
 
 
 def draw_hierarchy(ax: Any, levels: list[Subject], names: bool = True) -> Any:
@@ -68,7 +72,7 @@ def draw_hierarchy(ax: Any, levels: list[Subject], names: bool = True) -> Any:
         parted = np.where(sizes * height >= _LEAST_PARTED, 0.6, 0)
         _marks.polygons(ax, corners, facecolors=colours, edgecolors="white", linewidths=parted)
         for at in np.flatnonzero(sizes * height >= 1.1 * _LEAST_FONT).tolist():
-            font = min(_FONT, sizes[at] * height / 1.1)
+            font = min(_FONT, sizes[at] * height / 1.1, max(width / 12, _LEAST_FONT))
             room = (letters_in(0.9 * width, font), int(sizes[at] * height / (1.3 * font)))
             text = _caption(level, groups[at], *room, names)
             point = depth + 0.03 + 1j * (starts[at] + sizes[at] / 2)
@@ -87,10 +91,17 @@ def draw_hierarchy(ax: Any, levels: list[Subject], names: bool = True) -> Any:
 
 
 def _caption(level: Subject, group: int, letters: int, lines: int, names: bool) -> str:
-    """The number and the size; then the leaders, on the same line if there is only one."""
-    head = f"{group}: {plural(level.sizes[group], 'node')}"
-    given = level.graph._names
-    leaders = [short(given[node]) for node in level.leading[group][: _LEADERS * names]]
-    listed = ", ".join(filter(in_font, leaders))
-    rows = [head, listed] if lines > 1 else [" · ".join(filter(None, [head, listed]))]
-    return "\n".join(short(row, max(letters, 4)) for row in rows if row)
+    """The number, the size and the leaders, as far as they fit. None is cut short."""
+    given, size = level.graph._names, level.sizes[group]
+    heads = (f"{group}: {plural(size, 'node')}", f"{group}: {size:,}", str(group), "")
+    rows = [next(head for head in heads if len(head) <= letters)]
+    leaders = (short(given[node]) for node in level.leading[group][: _LEADERS * names])
+    for count, name in enumerate(filter(in_font, leaders)):
+        longer = rows[-1] + (", " if count else " · ") + name
+        if len(longer) <= letters and (count or lines < 2):
+            rows[-1] = longer
+        elif len(name) <= letters and len(rows) < lines:
+            rows.append(name)
+        else:
+            break
+    return "\n".join(rows)

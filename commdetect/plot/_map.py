@@ -87,7 +87,7 @@ def _draw_ties(
         return
     strength = np.abs(ties.weights) / np.abs(ties.weights).max()
     widths = 0.4 + strength * min(0.45 * np.median(radii), 11)
-    alpha = (0.2 + 0.35 * np.sqrt(strength)) * min(1, (_CROWD / strength.sum()) ** 0.3)
+    alpha = (0.2 + 0.35 * np.sqrt(strength)) * min(1, (_CROWD / strength.sum()) ** 0.5)
     colours = np.where(ties.weights < 0, NEGATIVE, INK).tolist()
     if directed:
         tips, length = paths[:, -1].copy(), (4 + 2 * widths) / scale
@@ -117,7 +117,9 @@ def _name_leaders(
     """Under each circle, as many as have room: all the first names before any second one."""
     size, names = 7.5 if len(groups) <= _MOST_NAMED else 6, subject.graph._names
     line = 2.01j * lettering.half_box("", size).imag
-    spots = dict(enumerate((centres - 1j * radii - line / 2)[:_MOST_NAMED]))
+    # Among small circles, a name could belong to any of several.
+    count = len(groups) if len(groups) <= _MOST_NAMED else (radii * lettering.scale > size).sum()
+    spots = dict(enumerate((centres - 1j * radii - line / 2)[: min(count, _MOST_NAMED)]))
     for turn in range(3 if len(groups) <= _MOST_NAMED else 1):
         for at, spot in list(spots.items()):
             text = "".join(short(names[node]) for node in subject.leading[groups[at]][turn:][:1])

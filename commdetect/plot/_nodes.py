@@ -13,6 +13,8 @@ from ._subject import Edges, Subject
 MOST_NAMED = 80  # more names than this cover each other
 _MOST_ARROWS = 3_000  # more heads than this make a rim of ink around each node
 _MOST_VECTOR_EDGES = 5_000  # more make a PDF or an SVG slow to open, so they go in as pixels
+_MOST_SIGNED = 5_000  # more blend to one colour, in which red outweighs grey
+_MOST_DASHED = 1_000
 _LONGEST_IN_A_CROWD = 14
 _LEADER_SIZE = 7.5
 
@@ -33,7 +35,8 @@ class Dots:
 
     def draw_edges(self, edges: Edges) -> None:
         """Those inside a community take its colour. Negative ones are red wherever they run."""
-        if self.subject.graph.signed:  # or one sign would be painted over the other
+        if self.subject.graph.signed:  # in turns, or one sign would be painted over the other
+            edges = edges.heaviest(_MOST_SIGNED)
             edges = edges.take(np.random.default_rng(0).permutation(len(edges.weights)))
         inside = self.labels[edges.sources] == self.labels[edges.targets]
         for is_inside in np.unique(inside).tolist():
@@ -55,7 +58,7 @@ class Dots:
         alpha = np.clip(cover / layers, 0.012, darkest)
         look = {"zorder": 2 + inside, "rasterized": count > _MOST_VECTOR_EDGES, "alpha": alpha}
         stroke = {"colors": colours, "linewidths": widths}
-        if self.subject.graph.signed and count <= _MOST_VECTOR_EDGES:
+        if self.subject.graph.signed and count <= _MOST_DASHED:
             stroke["linestyles"] = np.where(weights < 0, "dashed", "solid").tolist()
         _marks.lines(self.ax, np.c_[starts, ends], **stroke, **look)
         if self.subject.graph.directed and count <= _MOST_ARROWS:
@@ -107,4 +110,6 @@ class Dots:
 def kind_note(graph: Graph, edge_count: int) -> str:
     if graph.directed and edge_count > _MOST_ARROWS:
         return "There are too many arcs for arrowheads; the map shows direction."
+    if graph.signed and edge_count > _MOST_SIGNED:
+        return f"Red: negative edges. Shown: the heaviest {_MOST_SIGNED:,} of {edge_count:,} edges."
     return "Red: negative edges." * graph.signed + "Dots: rows. Squares: columns." * graph.two_mode

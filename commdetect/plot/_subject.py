@@ -10,7 +10,6 @@ from .._graph.graph import Graph, as_graph
 from .._graph.labels import labels_for, size_ranks
 from .._results.partition import Partition
 from .._results.summary import small_components
-from .._results.tables import leading_order
 from .._results.ties import Ties
 from ._style import GREY, PALETTE
 
@@ -27,6 +26,14 @@ class Edges(NamedTuple):
 
     def take(self, chosen: np.ndarray) -> "Edges":
         return Edges(*(column[chosen] for column in self))
+
+    def heaviest(self, most: int) -> "Edges":
+        """Of equal ones, a random sample, which keeps the densities in proportion."""
+        if len(self.weights) <= most:
+            return self
+        shuffled = np.random.default_rng(0).permutation(len(self.weights))
+        chosen = np.argsort(-np.abs(self.weights[shuffled]), kind="stable")[:most]
+        return self.take(np.sort(shuffled[chosen]))
 
 
 def edges_in(matrix: sparse.csr_array, directed: bool) -> Edges:
@@ -89,7 +96,7 @@ class Subject:
 
         The rows and the columns of a two-mode graph take turns, since their weights differ in kind.
         """
-        order = leading_order(self.ties)
+        order = self.ties.leading_order
         if self.graph.two_mode:
             peers = 2 * self.labels[order].astype(np.int64) + self.ties.is_column[order]
             turns = ranks_within(peers)

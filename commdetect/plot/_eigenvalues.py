@@ -1,0 +1,96 @@
+"""The low end of the plain Bethe Hessian of each kind of graph, and what it says of a result."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._graph.components import Components
+from .._graph.graph import Graph
+from .._graph.kind import kind_of
+from .._kgroups.graph_kernels import bethe_hessian, natural_r
+from .._kgroups.sparse import SparseKernel
+from .._results.partition import Partition
+from .._results.summary import plural, small_components
+from .._runtime.threads import ThreadPool
+from .._selection.views import Survey, View
+from .._spectral.count import allowing_for_density, margin
+from .._spectral.embedding import leading_pairs
+from .._spectral.flow import senders_and_receivers
+
+_COUNTS = (14, 28, 56, 112, 224)  # with its spare vectors, the solver fills whole blocks of 16
+_MOST_WORK = 5_000_000  # eigenvalues times edges: a few seconds
+_PAST_ZERO = 6  # enough to see where the bulk begins
+_SAME = 0.02  # two rough solves of one matrix agree to within this share, or this much
+
+
+class LowEnd(NamedTuple):
+    values: np.ndarray  # rising
+    margin: float = 0.0  # how far below zero noise can reach
+    r: float = 1.0
+
+    @property
+    def negative(self) -> np.ndarray:
+        return self.values < -self.margin
+
+    def begins_with(self, values: np.ndarray) -> bool:
+        shared = min(len(values), len(self.values))
+        return shared > 0 and np.allclose(values[:shared], self.values[:shared], _SAME, _SAME)
+
+
+def matrix_name(graph: Graph) -> str:
+    return "signed " * graph.signed + "Bethe Hessian" + " of senders and receivers" * graph.directed
+
+
+def is_quick(graph: Graph) -> bool:
+    """Whether the fewest eigenvalues worth drawing take no more than a few seconds."""
+    return _COUNTS[0] * graph._edge_count <= 4 * _MOST_WORK
+
+
+def low_end(graph: Graph, count: int | None = None) -> LowEnd:
+    """Of the largest component: `count` eigenvalues, or by default enough to pass zero."""
+    if not graph._edge_count:
+        return LowEnd(np.empty(0))
+    pool = ThreadPool()
+    affordable = [wanted for wanted in _COUNTS if wanted * graph._edge_count <= _MOST_WORK]
+
+    def solve() -> LowEnd:
+        kernel, r = _kernel(graph, pool)
+        n = kernel.adjacency.n
+        for wanted in [count] if count else affordable or _COUNTS[:1]:
+            rng = np.random.default_rng(0)
+            values = -leading_pairs(kernel, min(wanted, n), rng, pool, rough=True).values[:wanted]
+            negative = int((values < -margin(n)).sum())
+            if n <= wanted or negative + _PAST_ZERO // 2 <= wanted:
+                break
+        shown = count or max(_COUNTS[0], negative + _PAST_ZERO, negative * 5 // 4)
+        return LowEnd(values[:shown], margin(n), r)
+
+    return pool.run(solve, 2 * graph._edge_count)
+
+
+def _kernel(graph: Graph, pool: ThreadPool) -> tuple[SparseKernel, float]:
+    """As detection first counts on it, before any allowance for triangles or hubs; and its r."""
+    components = Components(graph._adjacency, pool, kind_of(graph._stored))
+    view = View(Survey(components.subgraph(0), pool, components.kind_of(0)))
+    if view.kind.name != "directed":  # also if every arc runs both ways
+        return allowing_for_density(view.hessian(view.r), view.graph.possible_entries), view.r
+    split = senders_and_receivers(view)
+    r = natural_r(split.pattern(), pool)
+    return allowing_for_density(bethe_hessian(split, r), 2 * view.graph.possible_entries), r
+
+
+def rests_on(found: Partition, low: LowEnd) -> bool:
+    return found.eigenvalues is not None and low.begins_with(found.eigenvalues)
+
+
+def caveat(found: Partition, low: LowEnd) -> str:
+    """What a reader must know, who would take the negative eigenvalues for the communities."""
+    communities = int((~small_components(found._graph, found._labels)).sum())
+    has = plural(communities, "community", "communities")
+    if found.eigenvalues is not None and not rests_on(found, low):
+        return "The result rests on the diamonds, not on the circles."
+    if low.negative.sum() == communities:
+        return ""
+    if found.eigenvalues is None:
+        return f"The result, with {has}, does not rest on this count."
+    return f"The result started from the lowest {len(found.eigenvalues)}, and has {has}."
