@@ -1,10 +1,12 @@
 """Time `cd.read` against the C parser of pandas on ten million edges.
 
-`cd.read` also numbers the nodes and builds the adjacency; `read_csv` only parses.
+`cd.read` also numbers the nodes and builds the adjacency; `read_csv` only parses. A second
+table has what it costs to read each kind of graph.
 """
 
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -25,13 +27,15 @@ CASES = {
 }
 
 
-def write_edges(path: Path, line: str) -> None:
+def write_edges(path: Path, line: str, lowest: float = 0.5) -> None:
     """Edges in random order, which is the worst for the cache."""
     rng = np.random.default_rng(0)
     with path.open("w") as file:
         for _ in range(EDGES // BLOCK):
             sources, targets = rng.integers(NODES, size=(2, BLOCK)).tolist()
-            file.writelines(map(line.format, sources, targets, (rng.random(BLOCK) + 0.5).tolist()))
+            file.writelines(
+                map(line.format, sources, targets, (rng.random(BLOCK) + lowest).tolist())
+            )
 
 
 def seconds(function, *args, **options) -> float:
@@ -48,6 +52,18 @@ def measure(path: Path, delimiter: str) -> tuple[float, float]:
     return tuple(np.min(runs, axis=0))
 
 
+def cost_of_kind(path: Path, kind: str) -> list[float]:
+    """Seconds and peak MB. For two modes, each id is both a row and a column: the worst case."""
+    write_edges(path, "{0},{1},{2:.3f}\n", -0.4995 if kind == "signed" else 0.5)
+    flags = {} if kind == "plain" else {kind: True}
+    best = min(seconds(cd.read, path, **flags) for _ in range(REPEATS))
+    tracemalloc.start()
+    cd.read(path, **flags)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return [best, peak / 1e6]
+
+
 def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -57,6 +73,11 @@ def main() -> None:
             ours, theirs = measure(path, delimiter)
             size = f"{path.stat().st_size / 1e6:.0f}"
             rows.append([name, size, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"])
+        kinds = ["plain", "signed", "directed", "two_mode"]
+        costs = np.array([cost_of_kind(path, kind) for kind in kinds])
+    times, memory = ([f"{ratio:.1f}" for ratio in row] for row in (costs[1:] / costs[0]).T)
+    titles = ["Times plain", "Signed", "Directed", "Two-mode"]
+    write_table("files.md", "kinds", titles, [["Time", *times], ["Memory", *memory]])
     header = ["Ten million edges", "MB", "`cd.read`, s", "`pandas.read_csv`, s", "Ratio"]
     write_table("files.md", "reading", header, rows)
 

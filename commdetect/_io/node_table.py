@@ -23,6 +23,7 @@ from .names import as_text, spelling_among, tidied, typed, typed_values
 from .numerals import is_number
 from .tables.ends import is_numbering
 from .tables.frames import as_frame, from_columns
+from .tables.grid import TOTALS
 from .tables.header import KEY_NAMES, MOST_TITLE_ROWS, counts_columns, is_sure_header
 from .tables.rows import Body, open_table, records, usual_length
 
@@ -86,7 +87,7 @@ def matched(
         graph, end = _with_isolated(contents.stored, added, side), side.start + len(side.nodes)
     if warning:
         warn(f"{title}: {warning}")
-    if added and folded(added[-1]) in ("total", "totals", "sum", "grandtotal"):
+    if added and folded(added[-1]) in TOTALS:
         warn(f"{title}: {shown(added[-1])} was added as a node: delete its row if it holds sums")
     old, rows = contents.attributes, np.full(len(graph.nodes), -1)
     rows[side.start + places] = np.arange(len(places))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._graph.convert.edges import broken_rule, lowest_weight, spelled_signs
+from .._graph.convert.edges import OR_IGNORE, broken_rule, lowest_weight, spelled_signs
 from .._graph.convert.request import shown
 from .faults import fault
 
@@ -67,7 +67,7 @@ def to_weights(
     signed: bool,
     delimiter: str = " ",
     decimal: str | None = ".",
-    advice: str = "Correct it, or pass weight=None to ignore the weights.",
+    advice: str = f"Correct it{OR_IGNORE}.",
 ) -> np.ndarray:
     """The cells as weights. `where(position)` gives the line of a cell, and what to call it."""
     if signed and (signs := spelled_signs(cells)) is not None:

@@ -231,6 +231,8 @@ def test_ways_to_write_two_modes(write, text):
         "1\t1\t5\t881250949\n1\t2\t3\t891717742\n2\t2\t4\t878887116\n3\t1\t2\t880606923\n",
         "% bip weighted\n1 1 5\n1 2 3\n2 2 4\n3 1 2\n",
         ",userId,movieId,weight\n0,1,1,5\n1,1,2,3\n2,2,2,4\n3,3,1,2\n",
+        "weight,userId,movieId\n5,1,1\n3,1,2\n4,2,2\n2,3,1\n",
+        ",buyer,good,weight\n0,1,1,5\n4,1,2,3\n5,2,2,4\n9,3,1,2\n",
         "user,1,2\n1,5,3\n2,0,4\n3,2,0\n",
         ",1,2\n1,5,3\n2,0,4\n3,2,0\n",
     ],
@@ -243,6 +245,38 @@ def test_user_1_is_not_item_1(write, text):
         ("row 2", "column 2"): 4,
         ("row 3", "column 1"): 2,
     }
+
+
+def test_terms_may_be_any_words(write):
+    terms = ["a", "about", "count", "from", "id", "source", "target", "to", "user", "weight"]
+    table = pd.DataFrame(np.random.default_rng(0).poisson(5, (30, 10)), columns=terms)
+    for index in (True, False):
+        graph = cd.read(write(table.to_csv(index=index)), two_mode=True)
+        assert np.array_equal(graph.adjacency.toarray()[:30, 30:], table)
+
+
+def test_the_first_rows_of_a_sheet_may_have_gaps(tmp_path):
+    cells = [[None] * 5, [None, 2, 1, 1, 1], *np.ones((6, 5)).tolist()]
+    table = pd.DataFrame(cells, list("abcdefgh"), list("vwxyz"))
+    table.to_excel(tmp_path / "m.xlsx")
+    graph = cd.read(tmp_path / "m.xlsx", two_mode=True)
+    assert modes_of(graph) == (list("abcdefgh"), list("vwxyz"))
+    assert np.array_equal(graph.adjacency.toarray()[:8, 8:], table.fillna(0))
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "cause"),
+    [
+        (",x,y\na,1,2\nb,0,1\nTotal,1,3\n", "two_mode", "row 'Total' holds the sums"),
+        (",x,y,All\na,1,2,3\nb,0,1,1\n", "two_mode", "column 'All' holds the sums"),
+        (",x,y,z\na,NaN,1,0\nb,0,1,1\nc,1,1,0\n", "two_mode", "line 2.*'NaN'"),
+        (",x,y,note\na,1,1,ok\nb,0,1,ok\nc,1,0,ok\n", "two_mode", "only 0 and 1"),
+        ("Source,Target,Type\na,b,Directed\nb,c,Undirectd\n", "directed", "not 'Undirectd'"),
+    ],
+)
+def test_what_would_be_misread_is_refused(write, text, kind, cause):
+    with pytest.raises(ValueError, match=cause):
+        cd.read(write(text), **{kind: True})
 
 
 def test_the_type_of_igraph_in_its_files(tmp_path):

@@ -109,6 +109,8 @@ RECORDS = [
         lambda: igraph.Graph.DictList(None, RECORDS, edge_foreign_keys=("u", "v")),
         lambda: pd.DataFrame(RECORDS),
         lambda: pl.DataFrame(RECORDS),
+        lambda: pd.DataFrame({"from": list("ab"), "to": list("bc"), "rho": [2, -3]}),
+        lambda: nx.Graph([("a", "b", {"trust": 2}), ("b", "c", {"trust": -3})]),
         lambda: pd.DataFrame(RECORDS).assign(sign=["positive", "Negative"]),
         lambda: pd.DataFrame([[0, 2, 0], [2, 0, -3], [0, -3, 0]], list("abc"), list("abc")),
     ],
@@ -136,11 +138,6 @@ def test_a_correlation_matrix(form, n):
 def test_a_signed_weight_is_still_finite(bad, form):
     with pytest.raises(ValueError, match=r"must be a finite number\."):
         cd.Graph(form(bad), signed=True)
-
-
-def test_a_signed_graph_without_signs_warns():
-    with pytest.warns(UserWarning, match="no signs"):
-        cd.Graph(nx.path_graph(20), signed=True)
 
 
 @pytest.mark.parametrize(
@@ -238,7 +235,7 @@ def test_attributes_follow_their_nodes():
 
 def test_ratings_and_their_crosstab_are_one_graph():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame(rng.integers(1, 15, (60, 2)), columns=["userId", "movieId"])
+    table = pd.DataFrame(rng.integers(0, 15, (60, 2)), columns=["userId", "movieId"])
     expected = {(f"row {u}", f"column {v}"): n for (u, v), n in table.value_counts().items()}
     crosstab = pd.crosstab(table.userId, table.movieId)
     for thing in (table, table.to_numpy(), table.to_numpy().T, crosstab, crosstab.reset_index()):

@@ -38,21 +38,17 @@ def stored(
     unit = 1.0
     if binary:
         adjacency, loops = adjacency._replace(weights=NO_WEIGHTS), (loops > 0).astype(np.float64)
-    if adjacency.weighted:
-        low, high = adjacency.weights.min(), adjacency.weights.max()
-        _ensure_summable(np.abs(adjacency.weights) if low < 0 else adjacency.weights, loops)
-        if 0 < low == high:
-            adjacency, unit = adjacency._replace(weights=NO_WEIGHTS), float(low)
-    else:
-        _ensure_summable(NO_WEIGHTS, loops)
+    weights = adjacency.weights
+    low, high = (weights.min(), weights.max()) if weights.size else (0.0, 0.0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        # With signs, a bound on the sum of their sizes spares a copy.
+        total = weights.sum() if low >= 0 else max(-low, high) * weights.size
+        if not np.isfinite(total + 2 * np.abs(loops).sum()):
+            raise ValueError("the weights add up to more than a float holds: scale them down")
+    if 0 < low == high:
+        adjacency, unit = adjacency._replace(weights=NO_WEIGHTS), float(low)
     names = nodes if isinstance(nodes, range) else tuple(nodes)
     return Stored(names, adjacency, unit, loops if loops.any() else NO_WEIGHTS)
-
-
-def _ensure_summable(sizes: np.ndarray, loops: np.ndarray) -> None:
-    with np.errstate(over="ignore"):
-        if not np.isfinite(sizes.sum() + 2 * np.abs(loops).sum()):
-            raise ValueError("the weights add up to more than a float holds: scale them down")
 
 
 def ensure_indexable(n: int) -> None:

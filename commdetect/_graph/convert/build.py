@@ -6,7 +6,7 @@ import numpy as np
 
 from .assemble import Stored, assemble, edges_of
 from .edges import Edges, Matrix
-from .plausibility import check_graph, check_kind, check_table
+from .plausibility import check_graph, check_modes, check_table
 from .request import Request
 
 
@@ -16,7 +16,7 @@ def build(parsed: Edges | Matrix, request: Request, *, listed: bool = True) -> S
     if listed:
         check_table(graph, parsed, request)
     check_graph(graph, request)
-    check_kind(graph, parsed, request)
+    check_modes(graph, parsed, request)
     return graph
 
 

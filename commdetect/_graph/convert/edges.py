@@ -14,6 +14,7 @@ DEFAULT_WEIGHT = "weight"
 WEIGHT_RULE = "a weight must be a finite number, not negative"
 SIGNED_RULE = "a weight must be a finite number"
 ASK_SIGNED = "If negative weights mean opposition, pass signed=True."
+OR_IGNORE = ", or pass weight=None to ignore the weights"
 _SIGNS = {
     **dict.fromkeys(("+", "pos", "positive"), 1.0),
     **dict.fromkeys(("-", "\N{MINUS SIGN}", "neg", "negative"), -1.0),
@@ -100,8 +101,8 @@ def lowest_weight(signed: bool) -> float:
 
 def broken_rule(value: float, advice: str, signed: bool) -> str:
     """What a weight must be, and what to do about one that is not."""
-    if signed:
-        return f"{SIGNED_RULE}. {advice}"
+    if signed:  # which reads the weights even with weight=None
+        return f"{SIGNED_RULE}. {advice.replace(OR_IGNORE, '')}"
     return f"{WEIGHT_RULE}. {advice}" + f" {ASK_SIGNED}" * bool(-np.inf < value < 0)
 
 
@@ -109,7 +110,7 @@ def edge_advice(nodes: int, edges: int) -> str:
     """Where every pair is listed, as with correlations, ignoring the weights leaves one clique."""
     if nodes > 3 and 2 * edges >= nodes * (nodes - 1):
         return "Correct or drop the edges with such values."
-    return "Correct or drop the edge, or pass weight=None to ignore the weights."
+    return f"Correct or drop the edge{OR_IGNORE}."
 
 
 def weighed(edges: Edges, values: Any, attribute: Hashable, signed: bool) -> Edges:

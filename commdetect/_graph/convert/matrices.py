@@ -83,10 +83,10 @@ def _undirected(rows: sparse.csr_array, matrix: Matrix, binary: bool) -> Stored:
 
 def _differs_by_rounding(rows: sparse.csr_array) -> bool:
     """Cancellation may ruin a few small entries. Most would differ if one were just very large."""
-    gaps, sizes = abs(rows - rows.T), abs(rows)
-    if gaps.max() > _ROUNDING * sizes.data.max() or not (rows.data % 1).any():  # counts are exact
+    gaps, largest = abs(rows - rows.T), max(rows.data.max(), -rows.data.min())
+    if gaps.max() > _ROUNDING * largest or not (rows.data % 1).any():  # counts are exact
         return False
-    ruined = (gaps > _RUINED * (sizes + sizes.T)).nnz
+    ruined = (gaps > _RUINED * abs(rows + rows.T)).nnz
     return bool(10 * ruined <= rows.nnz)
 
 

@@ -122,15 +122,8 @@ def check_graph(graph: Stored, request: Request) -> None:
         )
 
 
-def check_kind(graph: Stored, parsed: Edges | Matrix, request: Request) -> None:
-    """Signs that the input is not of the kind that was asked for."""
-    if request.signed and isinstance(parsed, Edges):
-        if parsed.weights is None and len(parsed.sources) >= _MANY_ROWS:
-            request.warnings.append(
-                "the edges have no signs, so all count as positive: name the column or attribute "
-                "that has them with weight="
-            )
-    elif request.two_mode and _is_one_mode(graph, parsed):
+def check_modes(graph: Stored, parsed: Edges | Matrix, request: Request) -> None:
+    if request.two_mode and _is_one_mode(graph, parsed):
         request.warnings.append(
             "each node became both a row and a column, although this looks like the edges of one "
             "graph. For two modes, give the rows against the columns alone, with each row as the "

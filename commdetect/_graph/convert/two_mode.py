@@ -2,9 +2,8 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from itertools import chain
-from operator import lt
-from typing import Any
+from itertools import chain, pairwise
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +16,7 @@ from .request import Request, shown
 ROW, COLUMN = "row", "column"
 # Where networkx, igraph and our own files say which mode a node has.
 _MODE_ATTRIBUTES = ("bipartite", "type", "mode")
+_FIRST_IDS = 10_000
 _ROW_MARKS = ("0", "0.0", "false", ROW)
 _COLUMN_MARKS = ("1", "1.0", "true", COLUMN)
 
@@ -27,12 +27,13 @@ def mode_names(
     """Rows, then columns. If any id is in both, all are called "row 1", "column 1" and so on."""
     kinds = {*map(type, rows), *map(type, columns)}
     same = (lambda ids: ids) if len(kinds) == 1 else partial(map, str)  # 1 and "1" print alike
-    if set(same(rows)).isdisjoint(same(columns)):
+    # Ids that are on both sides mostly show among the first, which spares a set of them all.
+    if all(set(same(rows[:end])).isdisjoint(same(columns[:end])) for end in (_FIRST_IDS, None)):
         return (*rows, *columns)
     request.choices.append(f"ids on both sides, so nodes such as '{ROW} {rows[0]!s:.40}'")
     load = request.attributes
     request.attributes = lambda: {"id": chain(rows, columns), **load()}
-    names = (*(f"{ROW} {name}" for name in rows), *(f"{COLUMN} {name}" for name in columns))
+    names = (*[f"{ROW} {name}" for name in rows], *[f"{COLUMN} {name}" for name in columns])
     return names if len(kinds) == 1 else distinct_names(names, "the ids of a mode, as text,")
 
 
@@ -86,8 +87,8 @@ def _used(ends: np.ndarray, n: int) -> np.ndarray:
 
 def _taken(values: Sequence[Any], positions: np.ndarray) -> list[Any]:
     if isinstance(values, range) and max(abs(values.start), abs(values.stop)) < 2**63:
-        return list((values.start + values.step * positions).tolist())
-    return list(map(values.__getitem__, positions.tolist()))
+        return cast(list[Any], (values.start + values.step * positions).tolist())
+    return cast(list[Any], np.fromiter(values, object, len(values))[positions].tolist())
 
 
 def by_ends(edges: Edges, request: Request, heads: np.ndarray | None = None) -> Edges:
@@ -110,7 +111,7 @@ def by_ends(edges: Edges, request: Request, heads: np.ndarray | None = None) -> 
 def _are_rising(nodes: Sequence[Any]) -> bool:
     if isinstance(nodes, range):
         return True
-    return set(map(type, nodes)) == {int} and all(map(lt, nodes, nodes[1:]))
+    return all(type(one) is type(other) is int and one < other for one, other in pairwise(nodes))
 
 
 def _in_order_of_appearance(ends: np.ndarray, n: int) -> np.ndarray:

@@ -104,7 +104,10 @@ def choose_attribute(
     usable = [key for key in known if key in numeric or needs_no_numbers(key, request)]
     name = weight_attribute(known if request.names_weight else usable, request)
     note_signs(known, name, request)
-    others = [f"attribute {shown(key)}" for key in numeric if not _NO_MEASURE.fullmatch(str(key))]
+    measures = [key for key in numeric if not _NO_MEASURE.fullmatch(str(key))]
+    if name is None and request.signed and len(measures) == 1:  # the signs can be nowhere else
+        name = measures[0]
+    others = [f"attribute {shown(key)}" for key in measures]
     note_weights(None if name is None else f"attribute {shown(name)}", others, request)
     return name
 

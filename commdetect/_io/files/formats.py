@@ -11,6 +11,7 @@ from ..tables.edge_table import is_konect, omits_weights, read_edge_table
 from ..tables.grid import read_grid
 from ..tables.rows import DELIMITER_NAMES, open_table
 from ..tables.shape import looks_like_matrix
+from ..tables.two_mode_shape import looks_like_incidence
 from .adjacency_list import has_colons, read_adjacency_list
 from .by_igraph import read_gml, read_lgl
 from .decoding import plain_text
@@ -155,7 +156,8 @@ def _read_table(
 ) -> tuple[Edges | Matrix, str]:
     table = open_table(text, request)
     separated = f"separated by {DELIMITER_NAMES.get(table.delimiter, repr(table.delimiter))}"
-    if format == "matrix" or (format is None and looks_like_matrix(table.sample, request)):
+    is_matrix = looks_like_incidence if request.two_mode else looks_like_matrix
+    if format == "matrix" or (format is None and is_matrix(table.sample, request)):
         title = "two-mode matrix" if request.two_mode else "adjacency matrix"
         return read_grid(table, request), f"{title} {separated}"
     # networkx, whose suffix this is, leaves out the weight of an edge that has none.

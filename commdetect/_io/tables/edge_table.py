@@ -71,9 +71,9 @@ def read_edge_table(table: Table, request: Request, *, ncol: bool = False) -> Ed
     if direction is not None and request.directed:
         types = read_columns(body, [*ends, direction], None, Request()).values
         assert isinstance(types, Coded)
-        return edges._replace(directed=are_arcs(types.cells)[types.codes])
+        return edges._replace(directed=are_arcs(types.cells, request)[types.codes])
     if direction is not None:
-        return edges._replace(directed=bool(are_arcs(heading.cells(direction)).any()))
+        return edges._replace(directed=bool(are_arcs(heading.cells(direction), request).any()))
     return edges._replace(directed=False) if _SNAP_UNDIRECTED.match(table.text) else edges
 
 

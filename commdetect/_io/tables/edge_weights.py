@@ -79,6 +79,8 @@ def choose_weights(
                 raise ValueError(f"several columns are called {name!r}: give weight= a position")
             return WeightColumn(names.index(name), column_title(names, names.index(name)))
         numeric = [at for at in numeric if not _numbers_rows(names[at], at < min(ends))]
+        if request.signed and len(numeric) == 1:  # the signs can be nowhere else
+            return WeightColumn(numeric[0], column_title(names, numeric[0]), guessed=True)
     elif ends == (0, 1) and heading.third_is_weight:
         return WeightColumn(2, column_title(None, 2))
     elif (

@@ -24,7 +24,8 @@ from .grid import column_order, entries_of, holds_row_ids, two_mode_entries, war
 from .header import Heading, is_node_word, named_ends
 from .roles import are_arcs, check_roles, choose_roles
 from .rows import SAMPLE_ROWS, Row
-from .shape import looks_like_matrix, titles_say_edges, two_mode_fault
+from .shape import looks_like_matrix, two_mode_fault
+from .two_mode_shape import looks_like_incidence, titles_say_edges
 from .warnings import fraction_among_ends
 
 _SAMPLE_CELLS = 10_000  # so that a wide frame is sampled as fast as a narrow one
@@ -160,7 +161,8 @@ def _is_matrix(frame: Frame, heading: Heading, request: Request) -> bool:
         return all(not cell or is_number(cell) for row in rows for cell in row.cells[1:])
     header = [] if names is None else [Row(0, 0, names, False)]
     trial = replace(request)
-    is_matrix = looks_like_matrix([*header, *rows], trial)
+    looks_so = looks_like_incidence if request.two_mode else looks_like_matrix
+    is_matrix = looks_so([*header, *rows], trial)
     if trial.warnings:
         reading = "a matrix" if is_matrix else "edges"
         request.warnings.append(
@@ -199,10 +201,13 @@ def _matrix(frame: Frame, request: Request) -> Matrix:
 def _two_mode_matrix(frame: Frame, request: Request) -> Matrix:
     labels, columns = frame.labels, frame.columns
     rows: list[Any] | None = None if frame.index is None else frame.index.tolist()
-    if rows is None or (rows == list(range(frame.height)) and frame.index.names == [None]):
-        rows, first = None, columns[0].cells()
-        ids = not frame.unnamed and holds_row_ids(list(map(str, labels)), list(map(as_text, first)))
-        if frame.levels or ids or any(isinstance(cell, str) for cell in first):
+    first = columns[0].cells() if columns else []
+    has_text = any(isinstance(cell, str) for cell in first)
+    unnamed = rows is None or (frame.index.names == [None] and frame.index.dtype.kind in "iu")
+    if unnamed and (has_text or rows in (None, list(range(frame.height)))):
+        titles, ids = list(map(str, labels)), list(map(as_text, first))
+        rows = None
+        if frame.levels or has_text or (not frame.unnamed and holds_row_ids(titles, ids)):
             rows, labels, columns = first, labels[1:], columns[1:]
     entries = _entries(columns).reshape(frame.height, len(columns))
     if frame.pivoted:  # a pair that the long table did not have
@@ -255,7 +260,7 @@ def _edges(frame: Frame, heading: Heading, request: Request) -> Edges:
     check_roles(roles, heading, edges, request)
     if roles.direction is not None:
         types, codes = frame.columns[roles.direction].coded()
-        edges = edges._replace(directed=are_arcs([*types, None])[codes])
+        edges = edges._replace(directed=are_arcs([*types, None], request)[codes])
     return edges if roles.weights is None else _weighed(edges, frame, roles.weights, request)
 
 

@@ -11,16 +11,17 @@ from scipy import sparse
 from ..._graph.convert.edges import Matrix
 from ..._graph.convert.objects import distinct_names
 from ..._graph.convert.request import Request, shown
-from ..._graph.convert.two_mode import mode_names
+from ..._graph.convert.two_mode import COLUMN, ROW, mode_names
 from ..._graph.convert.weights import folded, note_weights
 from ..faults import fault
 from ..names import tidied, typed
 from ..numerals import is_count, is_missing, is_number, to_weights
-from .header import is_node_word, note_titles
+from .header import counts_columns, is_mode_word, note_titles
 from .rows import Body, Row, Table, records, usual_length
 from .shape import BOOLEANS, below_titles, two_mode_fault
 
 MATRIX_ADVICE = "Correct it, or put 0 for no edge."
+TOTALS = ("total", "totals", "sum", "grandtotal", "all")
 
 
 def entries_of(matrix: Any, nodes: Sequence[Hashable], request: Request) -> Matrix:
@@ -37,13 +38,22 @@ def two_mode_entries(
     request: Request,
 ) -> Matrix:
     """A side without labels counts from 0. If both do, the columns count on after the rows."""
-    rows, columns = (
-        range(size) if labels is None else labels
-        for labels, size in zip((rows, columns), matrix.shape, strict=True)
-    )
-    if all(list(side) == list(range(len(side))) for side in (rows, columns)):
-        return entries_of(matrix, range(len(rows) + len(columns)), request)
+    if rows is None and columns is None:
+        return entries_of(matrix, range(sum(matrix.shape)), request)
+    rows = range(matrix.shape[0]) if rows is None else rows
+    columns = range(matrix.shape[1]) if columns is None else columns
+    _refuse_totals(matrix, rows, ROW)
+    _refuse_totals(matrix.T, columns, COLUMN)
     return entries_of(matrix, mode_names(rows, columns, request), request)
+
+
+def _refuse_totals(matrix: Any, labels: Sequence[Hashable], noun: str) -> None:
+    """The margin of a crosstab would be a node that is linked to everything."""
+    if len(labels) < 3 or folded(labels[-1]) not in TOTALS or matrix.dtype.kind not in "iuf":
+        return
+    last, whole = matrix[[len(labels) - 1]].sum(axis=0), matrix.sum(axis=0)
+    if np.allclose(2 * last, whole, rtol=1e-2):  # the cells may be rounded
+        raise ValueError(f"the {noun} {shown(labels[-1])} holds the sums of the others: delete it")
 
 
 def holds_row_ids(titles: list[str], firsts: list[str]) -> bool:
@@ -51,7 +61,7 @@ def holds_row_ids(titles: list[str], firsts: list[str]) -> bool:
     if len(set(firsts)) < len(firsts) or not all(map(is_count, firsts)):
         return False
     over_numbers = not is_number(titles[0]) and all(map(is_number, titles[1:]))
-    named = is_node_word(titles[0]) or folded(titles[0]).endswith("id")
+    named = is_mode_word(titles[0]) or folded(titles[0]).endswith("id")
     steps = np.diff(list(map(int, firsts)))
     return over_numbers or named or (len(firsts) > 2 and bool((steps == 1).all()))
 
@@ -77,6 +87,8 @@ def read_grid(table: Table, request: Request) -> Matrix:
     if request.two_mode:
         rows = typed(_checked_labels(labels, sample[0].line)) if labelled else None
         columns = None if header is None else typed(_checked_labels(header, sample[0].line))
+        if counts_columns(sample[0].filled) and rows in (None, list(range(len(labels)))):
+            rows = columns = None  # as pandas saves a matrix without labels
         return two_mode_entries(matrix, rows, columns, request)
     if matrix.shape[0] != matrix.shape[1]:
         raise two_mode_fault(
@@ -121,7 +133,7 @@ def _has_header(sample: list[Row], request: Request) -> bool:
         if labels in (top[: len(labels)], top[1 : len(labels) + 1]) and len(set(labels)) > 1:
             return len(top) < below[0].width or not is_number(top[0])
         if request.two_mode:
-            return counting or len(top) < below[0].width or is_node_word(top[0])
+            return counting or len(top) < below[0].width or is_mode_word(top[0])
         return counting and (len(below) == len(top) or len(top) > 8)
     return False
 

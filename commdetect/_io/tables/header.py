@@ -52,6 +52,11 @@ def is_node_word(name: str) -> bool:
     return bool(_KIND.fullmatch(folded(name)) or _RELATIVE.fullmatch(folded(name)))
 
 
+def is_mode_word(name: str) -> bool:
+    """Whether a column of this name holds the nodes of one of two modes."""
+    return is_node_word(name) or bool(_MODE.fullmatch(folded(name)))
+
+
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """The positions of the source and target columns, if their names give them away."""
     whole = [folded(name) for name in names]
@@ -214,7 +219,7 @@ def _is_header(table: Table, first: Row, below: list[Row], request: Request) -> 
         shape = re.compile(re.escape(names[0][:-1]) + r"\d+" if len(names[0]) > 1 else r"\w")
         return not any(shape.fullmatch(cell) for row in below for cell in row.cells[:2])
     if request.two_mode:
-        return all(_KIND.fullmatch(name) or _MODE.fullmatch(name) for name in map(folded, names))
+        return all(map(is_mode_word, names))
     return all(_KIND.fullmatch(folded(name)) for name in names)
 
 

@@ -4,13 +4,13 @@
 against all the edges.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._graph.convert.edges import Edges
-from ..._graph.convert.request import Request
+from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import folded
 from .edge_weights import WeightColumn, choose_weights, column_title, has_attributes
 from .ends import column_of, end_columns, node_table_fault
@@ -19,7 +19,7 @@ from .shape import are_flags, two_mode_fault
 from .warnings import warn_of_triples
 
 _FEWEST_NODES = 20  # in a smaller table, no source may come twice by chance
-_TYPES = {"directed", "undirected"}
+_TYPES = {"directed", "undirected", "mutual"}
 
 
 class Roles(NamedTuple):
@@ -44,13 +44,19 @@ def choose_roles(heading: Heading, width: int, request: Request) -> Roles:
     by_position = not (request.names_ends or (names and named_ends(names)))
     weights = choose_weights(heading, width, ends, asked, request)
     types = (at for at, name in enumerate(names or ()) if folded(name) == "type" and at not in ends)
-    direction = next((at for at in types if set(map(folded, heading.cells(at))) <= _TYPES), None)
+    direction = next((at for at in types if _TYPES & set(map(folded, heading.cells(at)))), None)
     return Roles(ends, weights, by_position, direction)
 
 
-def are_arcs(types: Iterable[object]) -> np.ndarray:
-    """From the cells of the column `direction`."""
-    return np.array([str(cell).strip().lower() != "undirected" for cell in types], dtype=bool)
+def are_arcs(types: Sequence[object], request: Request) -> np.ndarray:
+    """From the cells of the column `direction`. As in Gephi, an empty one is an arc."""
+    words = [folded(cell or "directed") for cell in types]
+    for cell, word in zip(types, words, strict=True):
+        if request.directed and word not in _TYPES:
+            raise ValueError(
+                f"the type of an edge must be Directed or Undirected, not {shown(cell)}"
+            )
+    return np.array([word == "directed" for word in words], dtype=bool)
 
 
 def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) -> None:
@@ -58,7 +64,9 @@ def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) 
     names, rows = heading.names, len(edges.sources)
     if not roles.by_position or rows < 3:
         return
-    if len(edges.nodes) <= 2 and are_flags([row.cells[roles.ends[0] :] for row in heading.data]):
+    start = roles.ends[0]
+    cells = (row.cells[start : start + 2 if request.two_mode else None] for row in heading.data)
+    if len(edges.nodes) <= 2 and are_flags(cells):
         raise two_mode_fault(f"this table of {rows:,} rows holds only 0 and 1", request)
     if not names or rows > len(edges.nodes):
         return

@@ -4,17 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._graph.convert.arrays import is_incidence, small_square_is_matrix
+from ..._graph.convert.arrays import small_square_is_matrix
 from ..._graph.convert.request import Request
 from ..._graph.convert.weights import WEIGHT_NAMES, folded
 from ..numerals import is_count, is_missing, is_number, to_floats
-from .header import counts_columns, is_node_word, is_sure_header, named_ends
+from .header import counts_columns, is_sure_header, named_ends
 from .rows import Row, usual_length
 
 # KONECT's source, target, weight and time: no edge list without a header has more numbers.
-_WIDEST_EDGE_LIST = 4
+WIDEST_EDGE_LIST = 4
 _FEWEST_IDS = 10  # a column with fewer different numbers holds counts or ratings
-_MEASURES = ("rating", "score", "count", "n", "freq", "quantity", "amount", "time", "timestamp")
 _ZEROS = ("0", "0.0", "")
 # How pandas, R and polars write a matrix of booleans.
 BOOLEANS = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
@@ -44,6 +43,12 @@ def below_titles(sample: list[Row]) -> tuple[list[Row], list[Row]]:
     length = min(row.width for row in sample[len(sample) // 2 :])
     numbers = [sum(map(is_number, row.cells)) for row in sample]
     first_data = next((at for at, count in enumerate(numbers) if count >= max(length - 1, 1)), 0)
+    # The first rows under a full header are data, even if they have gaps or a faulty cell.
+    widest = max(row.width for row in sample[first_data:])
+    for top in range(first_data - 1, -1, -1):
+        titles = sum(not (is_missing(cell) or is_number(cell)) for cell in sample[top].cells)
+        if titles >= max(widest - 1, 2) and not numbers[top]:
+            return sample[:top], sample[top:]
     top = first_data
     if top and 2 * sample[top - 1].width > length:
         top -= 1  # the header
@@ -59,9 +64,7 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
     if any(is_sure_header(row.cells, request) for row in sample[:30]):
         return False
     first, *below = sample = below_titles(sample)[1]
-    if request.two_mode:
-        return _is_two_mode_matrix(sample, request)
-    if not below or not _are_entries(below[:20]):
+    if not below or not are_entries(below[:20]):
         return False
     top, labels = first.filled, [row.cells[0] for row in below]
     width = max(row.width for row in below)
@@ -80,59 +83,19 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
         return width > 3 or (width == 3 and (not top[0] or _are_flag_rows(top, below)))
     if width > 2 and top[0] and all(map(is_number, top[1:])) and not counts_columns(top):
         return True  # a crosstab of ids
-    if width > _WIDEST_EDGE_LIST:
-        return not _starts_with_ids(top, below)
+    if width > WIDEST_EDGE_LIST:
+        return not starts_with_ids(top, below)
     return len(top) == width and _is_square_of_numbers(below, request)
 
 
-def titles_say_edges(titles: list[str]) -> bool:
-    """Whether these head a list of edges, and are not the labels of a two-mode matrix."""
-    titles = titles[not titles[0] :]
-    if len(titles) > 2 and _are_numbered(titles[1:]):  # V1, V2, V3 or item1, item2
-        return False
-    ids = [is_node_word(title) or folded(title).endswith("id") for title in titles[:2]]
-    measures = {*WEIGHT_NAMES[:-1], *_MEASURES}.intersection(map(folded, titles[2:]))
-    narrow = len(titles) <= 2 * _WIDEST_EDGE_LIST  # the terms of a text include any word
-    return narrow and bool(named_ends(titles) or ids == [True, True] or measures)
-
-
-def _is_two_mode_matrix(sample: list[Row], request: Request) -> bool:
-    """Its shape says nothing, and its labels need not agree. But the label of a row comes once."""
-    first, *below = sample
-    top, width = first.filled, max(row.width for row in sample)
-    if not _are_entries(below[:20] or sample):
-        return False
-    words = [not (is_number(cell) or is_missing(cell)) for cell in top]
-    labels = [row.cells[0] for row in below]
-    cornered = bool(below) and (not top[0] or len(top) < width)
-    headed = cornered or any(words[1:]) or (words[0] and all(map(is_number, labels)))
-    if headed and titles_say_edges(top):
-        return False
-    rows = below if headed or request.header else sample
-    labels = [row.cells[0] for row in rows]
-    counted = top[0] == "" and labels == list(map(str, range(len(rows))))  # a saved index
-    if not counted and (cornered or not all(map(is_number, labels))):
-        wide = width > _WIDEST_EDGE_LIST or are_flags(row.cells[1:] for row in rows)
-        return width > 2 and (wide or headed) and len(set(labels)) >= len(labels) - wide
-    if headed and not counted and not any(words[1:]):  # a crosstab of ids
-        return True
-    if (width := width - counted) > _WIDEST_EDGE_LIST:
-        return not (headed and _starts_with_ids(top, below))
-    padded = ([*row.cells[counted:], *[""] * width][:width] for row in rows)
-    cells = [cell.replace(",", ".") for row in padded for cell in row]
-    values = to_floats(cells, ".").reshape(-1, max(width, 1))
-    labelled = headed and not counted and len(set(labels)) == len(labels) > 2 < width
-    return bool(rows) and width > 1 and is_incidence(values[:, labelled:])
-
-
-def _are_entries(sample: list[Row]) -> bool:
+def are_entries(sample: list[Row], narrowest: int = WIDEST_EDGE_LIST + 1) -> bool:
     """Numbers from the second column on. One bad cell must not turn a matrix into edges."""
     cells = [cell for row in sample for cell in row.cells[1:] if not is_missing(cell)]
     texts = len(cells) - sum(map(is_number, cells))
     if texts == 0:
         return bool(cells)
     second = any(is_number(cell) for row in sample for cell in row.cells[1:2])
-    return second and usual_length(sample) > _WIDEST_EDGE_LIST and 5 * texts <= len(cells)
+    return second and usual_length(sample) >= narrowest and 5 * texts <= len(cells)
 
 
 def _label_the_rows(columns: list[str], labels: list[str]) -> bool:
@@ -158,10 +121,10 @@ def _is_hollow(top: list[str], below: list[Row]) -> bool:
     square = to_floats([cell or "0" for row in rows for cell in row[: len(rows)]], ".")
     square = square.reshape(len(rows), -1)
     constant = bool(np.isin(square[0, 0], (0, 1)) and (square.diagonal() == square[0, 0]).all())
-    return constant and (len(rows) > _WIDEST_EDGE_LIST or np.allclose(square, square.T))
+    return constant and (len(rows) > WIDEST_EDGE_LIST or np.allclose(square, square.T))
 
 
-def _are_numbered(top: list[str]) -> bool:
+def are_numbered(top: list[str]) -> bool:
     return len({name.rstrip("0123456789") for name in top if name}) == 1
 
 
@@ -169,9 +132,7 @@ def _is_full_square(top: list[str], below: list[Row]) -> bool:
     """As many rows as columns, under names that differ only in their number."""
     size = len(_entries(top, below)[0])
     return (
-        _are_numbered(top)
-        and size > _WIDEST_EDGE_LIST
-        and (size == len(below) or size > _FEWEST_IDS)
+        are_numbered(top) and size > WIDEST_EDGE_LIST and (size == len(below) or size > _FEWEST_IDS)
     )
 
 
@@ -183,11 +144,11 @@ def _are_flag_rows(top: list[str], below: list[Row]) -> bool:
     return len(below) > 2 and len(rows[0]) + labelled > 2 and are_flags(rows)
 
 
-def _starts_with_ids(top: list[str], below: list[Row]) -> bool:
+def starts_with_ids(top: list[str], below: list[Row]) -> bool:
     """A long table whose first two columns draw on the same many integers."""
     if not top[0] or len(top) != below[0].width or len(below) <= 2 * len(top):
         return False
-    if _are_numbered(top) or counts_columns(top):
+    if are_numbered(top) or counts_columns(top):
         return False
     first, second = ([row.cells[at] for row in below if len(row.cells) > 1] for at in (0, 1))
     ids = first + second
@@ -199,7 +160,7 @@ def _starts_with_ids(top: list[str], below: list[Row]) -> bool:
 def _is_square_of_numbers(sample: list[Row], request: Request) -> bool:
     """Wide rows of numbers are a matrix, but a few short ones may be edges."""
     size = usual_length([row._replace(cells=row.filled) for row in sample])
-    if size > _WIDEST_EDGE_LIST:
+    if size > WIDEST_EDGE_LIST:
         return True
     if any(row.width != size for row in sample) or size < 2:
         return False
