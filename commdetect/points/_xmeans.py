@@ -17,12 +17,13 @@ def x_means(X: np.ndarray, most: int, rng: np.random.Generator) -> Iterator[tupl
     """
     splits: dict[bytes, tuple[float, np.ndarray]] = {}
     centres = X.mean(axis=0, keepdims=True)
+    d = int(np.linalg.matrix_rank(X - X[0]))  # constant and dependent features add no room
     for step in range(1, 2 * most):
         fit = KMeans(len(centres), init=centres, n_init=1, random_state=0).fit(X)
-        yield _bic(X, fit), fit
+        yield _bic(X, d, fit), fit
         if step < most:
             members = [np.flatnonzero(fit.labels_ == j) for j in range(step)]
-            splits = {m.tobytes(): splits.get(m.tobytes()) or _split(X[m], rng) for m in members}
+            splits = {m.tobytes(): splits.get(m.tobytes()) or _split(X[m], d, rng) for m in members}
             gains, halves = zip(*(splits[m.tobytes()] for m in members), strict=True)
             best = np.argmax(gains)
             centres = np.vstack([np.delete(fit.cluster_centers_, best, axis=0), halves[best]])
@@ -30,9 +31,9 @@ def x_means(X: np.ndarray, most: int, rng: np.random.Generator) -> Iterator[tupl
             centres = _merged(fit)
 
 
-def _bic(X: np.ndarray, fit: KMeans) -> float:
+def _bic(X: np.ndarray, d: int, fit: KMeans) -> float:
     """Of round Gaussians, each with its own variance, that draw the points of their cluster."""
-    (n, d), k = X.shape, fit.n_clusters
+    n, k = len(X), fit.n_clusters
     sizes = np.bincount(fit.labels_, minlength=k)
     squares = np.bincount(
         fit.labels_, ((X - fit.cluster_centers_[fit.labels_]) ** 2).sum(axis=1), k
@@ -44,13 +45,13 @@ def _bic(X: np.ndarray, fit: KMeans) -> float:
     return float(likelihood - parameter_count("VII", k, d) / 2 * np.log(n))
 
 
-def _split(points: np.ndarray, rng: np.random.Generator) -> tuple[float, np.ndarray]:
+def _split(points: np.ndarray, d: int, rng: np.random.Generator) -> tuple[float, np.ndarray]:
     """What halving a cluster adds to its BIC, for each point; and the centres of the halves."""
     if len(np.unique(points, axis=0)) < 3:  # the halves would have no spread to be judged by
         return -np.inf, points[:0]
     seed = int(rng.integers(2**31))
     whole, halves = (KMeans(k, n_init=1, random_state=seed).fit(points) for k in (1, 2))
-    return (_bic(points, halves) - _bic(points, whole)) / len(points), halves.cluster_centers_
+    return (_bic(points, d, halves) - _bic(points, d, whole)) / len(points), halves.cluster_centers_
 
 
 def _merged(fit: KMeans) -> np.ndarray:

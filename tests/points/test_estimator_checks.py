@@ -1,8 +1,8 @@
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from commdetect.points import AdaptiveWeights, KernelKGroups, KernelKMeans
+from commdetect.points import AdaptiveWeights, GaussianMixture, KernelKGroups, KernelKMeans
 
 
-@parametrize_with_checks([KernelKGroups(), KernelKMeans(), AdaptiveWeights()])
+@parametrize_with_checks([KernelKGroups(), KernelKMeans(), AdaptiveWeights(), GaussianMixture()])
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)

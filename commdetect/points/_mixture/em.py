@@ -1,5 +1,6 @@
 """Expectation and maximisation for a Gaussian mixture, and the two-step start."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,12 @@ from scipy.spatial.distance import cdist
 
 from .families import likeliest_covariances
 
-# This share of a feature's variance is added in each component, so that none is singular. It is
-# far above rounding errors, and below the spread of any cluster that was not built to be flat.
+# This share of a feature's squared spread is added in each component, so that none is singular.
+# It is far above rounding errors, and below the variance of any cluster that is not flat.
 _FLOOR = 1e-10
+_ROUGH = 1e-3  # a gain for each point at which starts can be ranked; the slow steps come later
+_EPSILON = np.finfo(float).eps
+_BLOCK = 2**16  # numbers in the differences from all means, so that they stay in the cache
 
 
 class Mixture(NamedTuple):
@@ -23,28 +27,39 @@ class Fit(NamedTuple):
     log_likelihood: float
     steps: int
     converged: bool
-    collapsed: bool
+    collapsed: bool = False
 
 
 def variance_floor(X: np.ndarray) -> np.ndarray:
-    variances = np.where(np.ptp(X, axis=0) > 0, X.var(axis=0), 0)
-    return _FLOOR * np.where(variances > 0, variances, variances.mean() or 1.0)
+    """The spread comes from the usual gap between values, which far clusters do not widen."""
+    squares = np.zeros(X.shape[1])
+    for at, column in enumerate(X.T):
+        if (gaps := np.diff(np.unique(column))).size:
+            squares[at] = max((np.median(gaps) * len(gaps)) ** 2, _FLOOR * column.var())
+    return _FLOOR * np.where(squares > 0, squares, squares.mean() or 1.0)
+
+
+def _differences(X: np.ndarray, means: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+    """Blocks of points less each mean, as components × features × points."""
+    step = max(_BLOCK // means.size, 256)
+    for start in range(0, len(X), step):
+        block = slice(start, start + step)
+        yield block, X[block].T - means[:, :, None]
 
 
 def e_step(X: np.ndarray, mixture: Mixture) -> tuple[np.ndarray, np.ndarray]:
     """The log density of each point, and the k × n chances that a component drew it."""
-    logs = np.empty((len(mixture.weights), len(X)))
-    for row, mean, covariance in zip(logs, mixture.means, mixture.covariances, strict=True):
-        if covariance.ndim == 1:
-            squares, log_volume = (X - mean) ** 2 @ (1 / covariance), np.log(covariance).sum()
-        else:  # through the correlations, so that features in very different units keep precision
-            scales = np.sqrt(covariance.diagonal())
-            values, axes = np.linalg.eigh(covariance / np.outer(scales, scales))
-            values = np.maximum(values, np.finfo(float).eps)
-            squares = ((X - mean) @ (axes / scales[:, None])) ** 2 @ (1 / values)
-            log_volume = np.log(values * scales**2).sum()
-        row[:] = -(squares + log_volume + len(mean) * np.log(2 * np.pi)) / 2
-    logs += np.log(mixture.weights)[:, None]
+    weights, means, variances = mixture
+    turn, scales = None, np.ones(means.shape)
+    if variances.ndim == 3:  # through the correlations, so that unlike units lose no precision
+        scales = np.sqrt(variances.diagonal(axis1=1, axis2=2))
+        values, axes = np.linalg.eigh(variances / scales[:, None] / scales[:, :, None])
+        variances, turn = np.maximum(values, _EPSILON), axes.transpose(0, 2, 1) / scales[:, None]
+    logs = np.empty((len(weights), len(X)))
+    for block, apart in _differences(X, means):
+        squares = np.square(apart if turn is None else turn @ apart)
+        logs[:, block] = (-0.5 / variances[:, None] @ squares)[:, 0]
+    logs += (np.log(weights) - np.log(2 * np.pi * variances * scales**2).sum(axis=1) / 2)[:, None]
     top = logs.max(axis=0)
     chances = np.exp(logs - top)
     total = chances.sum(axis=0)
@@ -52,27 +67,42 @@ def e_step(X: np.ndarray, mixture: Mixture) -> tuple[np.ndarray, np.ndarray]:
 
 
 def m_step(X: np.ndarray, chances: np.ndarray, family: str, floor: np.ndarray) -> Mixture:
-    sizes = np.maximum(chances.sum(axis=1), np.finfo(float).eps)
-    means = chances @ X / sizes[:, None]
-    scatters = []
-    for shares, mean, size in zip(chances, means, sizes, strict=True):
-        centred = X - mean
-        if family.endswith("I"):
-            scatters.append(shares @ centred**2 + size * floor)
+    sizes = np.maximum(chances.sum(axis=1), _EPSILON)
+    means, is_diagonal = chances @ X / sizes[:, None], family.endswith("I")
+    scatters = np.multiply.outer(sizes, floor if is_diagonal else np.diag(floor))
+    for block, apart in _differences(X, means):
+        if is_diagonal:
+            scatters += (np.square(apart) @ chances[:, block, None])[:, :, 0]
         else:
-            scatters.append((centred.T * shares) @ centred + np.diag(size * floor))
-    covariances = likeliest_covariances(family, np.array(scatters), sizes)
-    return Mixture(sizes / sizes.sum(), means, covariances)
+            scatters += (apart * chances[:, None, block]) @ apart.transpose(0, 2, 1)
+    return Mixture(sizes / sizes.sum(), means, likeliest_covariances(family, scatters, sizes))
 
 
-def run_em(X: np.ndarray, chances: np.ndarray, family: str, tol: float, most_steps: int) -> Fit:
-    floor, likelihood, steps, converged = variance_floor(X), -np.inf, 0, False
-    while steps < most_steps and not converged:
-        mixture = m_step(X, chances, family, floor)
+def best_fit(
+    X: np.ndarray, starts: Iterable[np.ndarray], family: str, tol: float, most_steps: int
+) -> Fit:
+    """A short run from each start's chances. The likeliest goes on, or the next if it collapses."""
+    floor = variance_floor(X)
+
+    def run(fit: Fit, tol: float) -> Fit:
+        mixture, _, steps, _, _ = fit
         densities, chances = e_step(X, mixture)
-        likelihood, before = float(densities.sum()), likelihood
-        steps, converged = steps + 1, abs(likelihood - before) < tol * len(X)
-    return Fit(mixture, likelihood, steps, converged, _has_collapsed(X, chances, family, floor))
+        gain = np.inf
+        while steps < most_steps and abs(gain) >= tol:
+            mixture, before = m_step(X, chances, family, floor), densities.mean()
+            densities, chances = e_step(X, mixture)
+            steps, gain = steps + 1, densities.mean() - before
+        return Fit(mixture, float(densities.sum()), steps, bool(abs(gain) < tol))
+
+    firsts = (Fit(m_step(X, start, family, floor), -np.inf, 1, False) for start in starts)
+    short = [run(first, max(tol, _ROUGH)) for first in firsts]
+    collapsed = []
+    for begun in sorted(short, key=lambda fit: -fit.log_likelihood):
+        fit = run(begun, tol)
+        if not _has_collapsed(X, e_step(X, fit.mixture)[1], family, floor):
+            return fit
+        collapsed.append(fit._replace(collapsed=True))
+    return collapsed[0]
 
 
 def _has_collapsed(X: np.ndarray, chances: np.ndarray, family: str, floor: np.ndarray) -> bool:

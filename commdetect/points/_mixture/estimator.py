@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ..._graph.labels import encode, group_count
 from ..._runtime.checks import one_of, positive_number, whole_number
 from .._samples import copies, generator
-from .em import Mixture, e_step, run_em, two_step_start
+from .em import Mixture, best_fit, e_step, two_step_start
 from .families import FAMILIES, parameter_count
 
 
@@ -30,7 +30,7 @@ class GaussianMixture(DensityMixin, BaseEstimator):
         "two-step" takes one step of EM from about k ln k round components, and keeps k distant,
         well-filled ones. It suits round, separated clusters in many dimensions.
     n_init : int
-        The number of starts. The likeliest fit that has not collapsed is kept.
+        The number of starts. Each gets a short run, and the likeliest is run to the end.
     max_iter : int
     tol : float
         EM ends when a step gains less log-likelihood than this for each point.
@@ -91,8 +91,7 @@ class GaussianMixture(DensityMixin, BaseEstimator):
             raise ValueError(f"n_components is {k}, and X has only {distinct} distinct points")
         centre = X.mean(axis=0)
         centred = np.asfortranarray(X - centre)  # the steps of EM work down the columns
-        fits = (run_em(centred, start, family, *limits) for start in self._starts(centred, k))
-        best = max(fits, key=lambda fit: (not fit.collapsed, fit.log_likelihood))
+        best = best_fit(centred, self._starts(centred, k), family, *limits)
         self.weights_, means, self.covariances_ = best.mixture
         self.means_ = means + centre
         _, self.log_likelihood_, self.n_iter_, self.converged_, self.collapsed_ = best
@@ -104,7 +103,7 @@ class GaussianMixture(DensityMixin, BaseEstimator):
         return self
 
     def _starts(self, X: np.ndarray, k: int) -> Iterator[np.ndarray]:
-        """The first chances of each run. A start that comes up again is not run again."""
+        """The first chances of each run."""
         count, rng = whole_number("n_init", self.n_init, 1), generator(self.random_state)
         if not isinstance(self.init, str):
             if np.shape(self.init) != (len(X),) or group_count(encode(self.init)) != k:
@@ -115,9 +114,8 @@ class GaussianMixture(DensityMixin, BaseEstimator):
         elif one_of("init", self.init, ("k-means", "two-step")) == "two-step":
             yield from (two_step_start(X, k, rng) for _ in range(count))
         else:
-            seeds = rng.integers(2**31, size=count)
-            runs = (encode(KMeans(k, n_init=1, random_state=s).fit(X).labels_) for s in seeds)
-            yield from (np.eye(k)[:, run] for run in {r.tobytes(): r for r in runs}.values())
+            for seed in rng.integers(2**31, size=count):
+                yield np.eye(k)[:, KMeans(k, n_init=1, random_state=seed).fit(X).labels_]
 
     def _expect(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
         check_is_fitted(self)

@@ -9,7 +9,7 @@ import numpy as np
 
 FAMILIES = ("EII", "VII", "EEI", "VEI", "EVI", "VVI", "EEE", "EEV", "VEV", "VVV")
 _MOST_ROUNDS = 200
-_SETTLED = 1e-10
+_SETTLED = 1e-8
 
 
 def parameter_count(family: str, k: int, d: int) -> int:
