@@ -16,7 +16,13 @@ const amount = (value) =>
     "en",
     Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
   );
-const percent = (value) => `${Math.round(100 * value)}%`;
+/** Only all is 100%, and only none is 0%. */
+const percent = (value) =>
+  value > 0.995 && value < 1
+    ? ">99%"
+    : value > 0 && value < 0.005
+      ? "<1%"
+      : `${Math.round(100 * value)}%`;
 const decimal = (value) => value.toFixed(2);
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const note = (...words) => element("p", { className: "note" }, words);
@@ -170,7 +176,7 @@ function groupPanel(group) {
     ),
     facts([
       ["Part of", group.whole && badge(group.whole.community, levels[group.depth - 1])],
-      ["Parts", parts],
+      ["Parts", parts.length ? element("div", { className: "parts" }, parts) : null],
       ...figuresOf(group, ["community", "nearest", "opposed", "sends_to", "receives_from"]),
       [
         data.weighted || data.kind === "signed"

@@ -8,7 +8,7 @@ from .._graph.labels import members_of
 from ..plot._discs import place_discs
 from ..plot._subject import Subject
 
-# With these the page is under 10 MB, and a phone can draw it.
+# With these the page is of about 10 MB at most, and a phone can draw it.
 MOST_NODES = 20_000
 MOST_GROUPS = 2_000
 MOST_EDGES = 100_000

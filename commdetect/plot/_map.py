@@ -86,7 +86,7 @@ def _draw_ties(
     if not len(paths):
         return
     strength = np.abs(ties.weights) / np.abs(ties.weights).max()
-    widths = 0.4 + strength * min(0.45 * np.median(radii), 11)
+    widths = 0.6 + strength * min(0.45 * np.median(radii), 11)
     alpha = (0.2 + 0.35 * np.sqrt(strength)) * min(1, (_CROWD / strength.sum()) ** 0.5)
     colours = np.where(ties.weights < 0, NEGATIVE, INK).tolist()
     if directed:

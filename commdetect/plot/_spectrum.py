@@ -70,7 +70,8 @@ def draw_spectrum(ax: Any, low: LowEnd | None, own: np.ndarray | None = None) ->
     ax.axhline(0, color=INK, linewidth=0.8)
     ticks = MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
     ax.xaxis.set_major_locator(ticks)
-    ax.legend(loc="best", edgecolor=GREY, labelcolor=INK)  # boxed, or its marks pass for data
+    corner = "best" if low is None or low.negative.all() else "lower right"
+    ax.legend(loc=corner, edgecolor=GREY, labelcolor=INK)  # boxed, or its marks pass for data
     alone = low is not None and (own is None or low.begins_with(own))
     quiet_frame(ax, "Rank", f"Eigenvalue at r = {low.r:.3g}" if low and alone else "Eigenvalue")
     return ax

@@ -7,7 +7,10 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 import commdetect as cd
-from commdetect.plot._style import GREY, PALETTE
+from commdetect._results.hierarchy import hierarchy_of
+from commdetect._results.partition import Evidence, partition_of
+from commdetect.plot._style import GREY, NEGATIVE, PALETTE
+from commdetect.plot._subject import subject_of
 
 PICTURES = [getattr(cd.plot, name) for name in cd.plot.__all__ if name != "hierarchy"]
 RING = nx.ring_of_cliques(3, 6)
@@ -149,6 +152,8 @@ def test_sizes_count_small_components_apart(ax):
         (lambda: cd.plot.graph(RING, THIRDS, kind="pie"), "'auto', 'nodes', 'map'"),
         (lambda: cd.plot.sizes(RING, [0, 1]), "2 labels for 18 nodes"),
         (lambda: cd.plot.spectrum(RING, count=0), "count must be"),
+        (lambda: cd.plot.graph(RING, THIRDS, community=3), "community must be .* from 0 to 2"),
+        (lambda: cd.plot.graph(RING, THIRDS, community=0, kind="map"), "leave out kind"),
     ],
 )
 def test_bad_arguments_open_no_figure(call, cause):
@@ -156,3 +161,128 @@ def test_bad_arguments_open_no_figure(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
     assert plt.get_fignums() == before
+
+
+def named_in(ax, graph):
+    return [text for text in texts(ax) if text in graph]
+
+
+def test_a_crowded_picture_names_the_leaders_and_no_name_covers_another():
+    stars = nx.relabel_nodes(nx.disjoint_union_all([nx.star_graph(39)] * 3), "n{}".format)
+    stars.add_edges_from([("n1", "n41"), ("n42", "n81")])
+    for kind in ("nodes", "map"):
+        ax = cd.plot.graph(stars, np.arange(120) // 40, kind=kind)
+        assert {"n0", "n40", "n80"} <= set(named_in(ax, stars))
+        assert len(named_in(ax, stars)) <= 15
+        pixels(ax)
+        boxes = [text.get_window_extent() for text in ax.texts]
+        assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+        plt.close(ax.figure)
+
+
+def test_one_community_alone_has_its_members_and_its_neighbours_numbers(ax):
+    graph = nx.relabel_nodes(nx.ring_of_cliques(5, 4), "n{}".format)
+    cd.plot.graph(graph, np.arange(20) // 4, community=2, ax=ax)
+    assert sorted(texts(ax)) == ["1", "3", "n10", "n11", "n8", "n9"]
+    bridges, edges, dots = ax.collections
+    assert [len(part.get_segments()) for part in (bridges, edges)] == [2, 6]
+    assert {to_hex(colour) for colour in dots.get_facecolors()} == {PALETTE[2].lower()}
+
+
+def test_tied_communities_differ_in_colour_and_every_colour_is_used():
+    # Each block is tied to those ten before and after it, which a cycle of colours would match.
+    blocks = nx.grid_2d_graph(5, 10)
+    graph = nx.convert_node_labels_to_integers(nx.cartesian_product(blocks, nx.path_graph(3)))
+    hues = subject_of(graph, np.arange(150) // 3).hues
+    assert all(hues[u // 3] != hues[v // 3] for u, v in graph.edges if u // 3 != v // 3)
+    assert np.bincount(hues).tolist() == pytest.approx([5] * 10, abs=1)
+
+
+def test_no_circle_of_the_map_hides_a_tie(ax):
+    found = cd.Partition(nx.complete_graph(36), np.repeat(np.arange(6), [12, 8, 6, 4, 3, 3]))
+    ties, circles = cd.plot.graph(found, kind="map", ax=ax).collections
+    assert len(ties.get_segments()) == 15
+    assert ties.get_zorder() > circles.get_zorder()
+    for tie in ties.get_segments():
+        in_the_open = (cdist(tie, circles.get_offsets()) > circles._widths).all(axis=1)
+        assert in_the_open.mean() > 0.6
+
+
+def test_negative_edges_are_red_in_every_picture(ax):
+    found = cd.Partition([(0, 1, 2), (2, 3, 1), (0, 2, -1), (1, 3, -3)], [0, 0, 1, 1], signed=True)
+    _, between, inside, _ = cd.plot.graph(found, ax=ax).collections
+    assert {to_hex(colour) for colour in between.get_colors()} == {NEGATIVE}
+    assert NEGATIVE not in {to_hex(colour) for colour in inside.get_colors()}
+    assert to_hex(cd.plot.graph(found, kind="map").collections[0].get_colors()[0]) == NEGATIVE
+    image = cd.plot.adjacency(found).images[0].get_array()
+    signs = np.sign(image[..., 2] - image[..., 0]) * (image[..., 3] > 0)
+    assert np.array_equal(signs, np.sign(found._graph.adjacency.toarray()))
+
+
+def test_arcs_point_at_their_targets_in_every_picture(ax):
+    found = cd.Partition(nx.cycle_graph(3, nx.DiGraph), [0, 1, 2], directed=True)
+    *_, heads, dots = cd.plot.graph(found, ax=ax).collections
+    tips = [path.vertices[0] for path in heads.get_paths()]
+    lines = ax.collections[1].get_segments()
+    arcs = [
+        cdist([line[0], tip], dots.get_offsets()) for line, tip in zip(lines, tips, strict=True)
+    ]
+    assert {tuple(arc.argmin(axis=1)) for arc in arcs} == {(0, 1), (1, 2), (2, 0)}
+    heads, lines, circles = cd.plot.graph(found, kind="map").collections
+    ends = zip(lines.get_segments(), heads.get_paths(), strict=True)
+    ties = {tuple(ends_of(np.array([line[0], head.vertices[0]]), circles)) for line, head in ends}
+    assert ties == {(0, 1), (1, 2), (2, 0)}
+    image = cd.plot.adjacency(found).images[0].get_array()
+    assert np.array_equal(image[..., 3] > 0, np.roll(np.eye(3), 1, axis=1))
+
+
+def test_rows_and_columns_are_told_apart_in_every_picture(ax):
+    incidence = np.array([[1, 1, 0, 0, 0], [0, 0, 1, 1, 1], [0, 0, 1, 1, 0]])
+    found = cd.Partition(incidence, ([1, 0, 0], [1, 1, 0, 0, 0]), two_mode=True)
+    *_, squares, dots = cd.plot.graph(found, ax=ax).collections
+    assert (len(squares.get_paths()), len(dots.get_offsets())) == (5, 3)
+    image = cd.plot.adjacency(found).images[0].get_array()
+    assert np.array_equal(image[..., 3] > 0, incidence[[1, 2, 0]][:, [2, 3, 4, 0, 1]])
+    assert [bar.get_height() for bar in cd.plot.sizes(found).patches] == [5, 3, 3, 2]
+
+
+def test_the_spectrum_of_a_signed_graph_keeps_the_signs(ax):
+    graph, _ = cd.generators.signed_sbm(300, 2, degree=8, flipped=0.1)
+    cd.plot.spectrum(graph, count=4, ax=ax)
+    a, r = graph.adjacency.toarray(), float(ax.get_ylabel().split()[-1])
+    t = np.abs(a).sum(axis=1) + r * r - 1
+    expected = np.linalg.eigvalsh((np.diag(t) - r * a) / np.sqrt(np.outer(t, t)))[:4]
+    shown = np.concatenate([dots.get_offsets()[:, 1] for dots in ax.collections])
+    assert shown.tolist() == pytest.approx(expected, abs=0.02)
+
+
+def test_the_spectrum_of_a_directed_graph_counts_groups_that_only_direction_shows(ax):
+    graph, _ = cd.generators.directed_sbm(600, 3, degree=20, forward=1.0)
+    counts = [cd.plot.spectrum(given).get_legend() for given in (graph, graph.adjacency)]
+    assert [legend.get_texts()[0].get_text() for legend in counts] == ["negative: 3", "negative: 1"]
+
+
+def test_the_spectrum_says_when_the_result_does_not_rest_on_it(ax):
+    graph = cd.Graph(nx.ring_of_cliques(3, 8))
+    ninths = cd.plot.spectrum(cd.Partition(graph, np.arange(24) % 9), ax=ax)
+    assert "with 9 communities, does not rest" in ninths.get_xlabel()
+    evidence = Evidence("spectral", "", np.array([-3.0, -2.0]))
+    other = cd.plot.spectrum(partition_of(graph, np.arange(24) // 12, evidence))
+    assert other.collections[-1].get_offsets()[:, 1].tolist() == [-3, -2]
+    assert "rests on the diamonds" in other.get_xlabel()
+
+
+def test_the_tree_puts_each_community_beside_its_parts(ax):
+    graph, shuffled = cd.Graph(nx.cycle_graph(24)), np.random.default_rng(0).permutation(24)
+    fine = np.repeat(np.arange(5), [8, 2, 6, 5, 3])[shuffled]
+    tree = hierarchy_of([cd.Partition(graph, fine > 1), cd.Partition(graph, fine)])
+    cd.plot.hierarchy(tree, names=False, ax=ax)
+    spans = [
+        [path.get_extents().intervaly.tolist() for path in c.get_paths()] for c in ax.collections
+    ]
+    assert spans == [[[0, 14], [14, 24]], [[0, 6], [6, 11], [11, 14], [14, 22], [22, 24]]]
+    assert texts(ax)[:3] == ["0: 14 nodes", "1: 10 nodes", "1: 6 nodes"]
+    for odd in (nx.empty_graph(0), nx.empty_graph(2), RING):
+        assert pixels(cd.plot.hierarchy(cd.hierarchy(odd)))[..., :3].min() < 200
+    with pytest.raises(TypeError, match=r"what commdetect\.hierarchy returns, not a Partition"):
+        cd.plot.hierarchy(tree.levels[0])

@@ -2,7 +2,6 @@
 
 import io
 import shutil
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -12,6 +11,7 @@ from matplotlib.image import imread
 from scipy import sparse
 
 import commdetect as cd
+from commdetect._results.hierarchy import hierarchy_of
 from commdetect._results.partition import write_report
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -199,7 +199,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_can_pinch(visit, novel):
 def test_the_reader_goes_down_the_hierarchy_and_up_again(visit, tmp_path):
     graph = cd.Graph(nx.ring_of_cliques(12, 5))
     levels = [cd.Partition(graph, np.arange(60) // size) for size in (30, 10, 5)]
-    page = visit(write_report(SimpleNamespace(levels=levels), tmp_path / "tree.html", None))
+    page = visit(write_report(hierarchy_of(levels), tmp_path / "tree.html", None))
     page.locator("#communities td.community button").nth(1).click()
     expect(fact(page, "Parts").get_by_role("button")).to_have_text(["3", "4", "5"])
     fact(page, "Parts").get_by_role("button").last.click()
