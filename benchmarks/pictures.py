@@ -1,4 +1,4 @@
-"""How long the report and the pictures take: `python benchmarks/pictures.py`."""
+"""How long the report, the pictures and the tables take: `python benchmarks/pictures.py`."""
 
 import io
 import subprocess
@@ -45,6 +45,14 @@ def picture_rows() -> list[list[object]]:
         seconds = time.perf_counter() - start
         about = "" if rows else "1 million nodes, 5 million edges, 2,000 groups"
         rows.append([about, f"`cd.plot.{name}`, saved as PNG", f"{seconds:.1f}"])
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder) / "report.html"
+        for name, arguments in (("node_table", ()), ("community_table", ()), ("report", (page,))):
+            start = time.perf_counter()
+            getattr(planted, name)(*arguments)
+            seconds = time.perf_counter() - start
+            size = f" ({page.stat().st_size / 1e6:.1f} MB)" if arguments else ""
+            rows.append(["", f"`{name}`{size}", f"{seconds:.1f}"])
     return rows
 
 

@@ -10,7 +10,7 @@ from .._graph.kind import kind_of
 from .._kgroups.graph_kernels import bethe_hessian, natural_r
 from .._kgroups.sparse import SparseKernel
 from .._results.partition import Partition
-from .._results.summary import plural, small_components
+from .._results.summary import plural
 from .._runtime.threads import ThreadPool
 from .._selection.views import Survey, View
 from .._spectral.count import allowing_for_density, margin
@@ -25,8 +25,9 @@ _SAME = 0.02  # two rough solves of one matrix agree to within this share, or th
 
 class LowEnd(NamedTuple):
     values: np.ndarray  # rising
-    margin: float = 0.0  # how far below zero noise can reach
-    r: float = 1.0
+    margin: float  # how far below zero noise can reach
+    r: float
+    members: np.ndarray  # of the largest component
 
     @property
     def negative(self) -> np.ndarray:
@@ -49,12 +50,13 @@ def is_quick(graph: Graph) -> bool:
 def low_end(graph: Graph, count: int | None = None) -> LowEnd:
     """Of the largest component: `count` eigenvalues, or by default enough to pass zero."""
     if not graph._edge_count:
-        return LowEnd(np.empty(0))
+        return LowEnd(np.empty(0), 0.0, 1.0, np.empty(0, dtype=int))
     pool = ThreadPool()
     affordable = [wanted for wanted in _COUNTS if wanted * graph._edge_count <= _MOST_WORK]
 
     def solve() -> LowEnd:
-        kernel, r = _kernel(graph, pool)
+        components = Components(graph._adjacency, pool, kind_of(graph._stored))
+        kernel, r = _kernel(components, pool)
         n = kernel.adjacency.n
         for wanted in [count] if count else affordable or _COUNTS[:1]:
             rng = np.random.default_rng(0)
@@ -63,14 +65,13 @@ def low_end(graph: Graph, count: int | None = None) -> LowEnd:
             if n <= wanted or negative + _PAST_ZERO // 2 <= wanted:
                 break
         shown = count or max(_COUNTS[0], negative + _PAST_ZERO, negative * 5 // 4)
-        return LowEnd(values[:shown], margin(n), r)
+        return LowEnd(values[:shown], margin(n), r, components.members(0))
 
     return pool.run(solve, 2 * graph._edge_count)
 
 
-def _kernel(graph: Graph, pool: ThreadPool) -> tuple[SparseKernel, float]:
+def _kernel(components: Components, pool: ThreadPool) -> tuple[SparseKernel, float]:
     """As detection first counts on it, before any allowance for triangles or hubs; and its r."""
-    components = Components(graph._adjacency, pool, kind_of(graph._stored))
     view = View(Survey(components.subgraph(0), pool, components.kind_of(0)))
     if view.kind.name != "directed":  # also if every arc runs both ways
         return allowing_for_density(view.hessian(view.r), view.graph.possible_entries), view.r
@@ -85,11 +86,12 @@ def rests_on(found: Partition, low: LowEnd) -> bool:
 
 def caveat(found: Partition, low: LowEnd) -> str:
     """What a reader must know, who would take the negative eigenvalues for the communities."""
-    communities = int((~small_components(found._graph, found._labels)).sum())
+    communities = len(np.unique(found._labels[low.members]))
     has = plural(communities, "community", "communities")
+    has += " in the largest component" * (len(low.members) < len(found.nodes))
     if found.eigenvalues is not None and not rests_on(found, low):
         return "The result rests on the diamonds, not on the circles."
-    if low.negative.sum() == communities:
+    if max(low.negative.sum(), 1) == communities:
         return ""
     if found.eigenvalues is None:
         return f"The result, with {has}, does not rest on this count."

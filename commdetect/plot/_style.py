@@ -47,8 +47,14 @@ def footnote(ax: Any, text: str) -> None:
 
 
 def joined(*notes: str, width: int = 90) -> str:
-    """Sentences as the lines of a footnote."""
-    return textwrap.fill(" ".join(filter(None, notes)), width)
+    """Sentences as the lines of a footnote. A line breaks between two, if it can."""
+    lines: list[str] = []
+    for note in filter(None, notes):
+        if lines and len(lines[-1]) + len(note) < width:
+            lines[-1] += f" {note}"
+        else:
+            lines += textwrap.wrap(note, width)
+    return "\n".join(lines)
 
 
 def bare(ax: Any) -> None:
