@@ -1,4 +1,4 @@
-"""Node features as the caller gave them, checked, and sorted into counts, numbers and categories."""
+"""The caller's node features, checked and sorted into counts, numbers and categories."""
 
 import re
 import sys
