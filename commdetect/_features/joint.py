@@ -1,30 +1,171 @@
-"""Communities from edges and features together."""
+"""Communities from edges and features together: encode, compare, start, fit, merge, choose."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from .._constraints.constraints import Constraints
+from .._constraints.exact_k import resized
+from .._constraints.fixed import claim_groups
 from .._graph.adjacency import Adjacency
 from .._graph.labels import compact, group_count
+from .._leiden.objective import modularity
 from .._options import Options
-from .._results.partition import Evidence
+from .._results.partition import Beliefs, Evidence
+from .._selection.thresholds import MINOR, MOSTLY
+from .._spectral.kmeans import kmeans
 from .._whole_graph import WholeGraph
+from .agreement import agreement_of, counted_edges, groups_differ
+from .clusters import own_clusters, spread_out
+from .encode import encode
+from .merge import merged
+from .model import JointModel
+from .starts import faint_start, smoothed_start, without_small_components
 from .table import Features
+
+# Sweeps before the first merges, which need only rough means, and after each round of them.
+_FIRST_SWEEPS, _LATER_SWEEPS, _MOST_ROUNDS = 5, 10, 4
+_MOST_GROUPS = 1024  # a fit costs k² in memory and k³ in time
+_TOO_MANY = f"they are fitted to at most {_MOST_GROUPS:,} groups"
+_MOST_BELIEFS = 2**24  # probabilities that a result keeps
+
+
+class Start(NamedTuple):
+    labels: np.ndarray  # negative for a node that has none yet
+    reason: str
+    profiles: np.ndarray | None = None  # by which groups are merged; None keeps them all
+    linked: bool = True  # whether the edges have a say in that
+
+
+class NoUse(Exception):
+    """The features add nothing. The message says why."""
 
 
 def partition_with_features(
     adjacency: Adjacency, features: Features, constraints: Constraints, options: Options
 ) -> tuple[np.ndarray, Evidence]:
-    """The groups of the edges. A node without edges joins the group with the nearest mean."""
-    labels, evidence = WholeGraph(adjacency, options).partition(constraints)
-    alone = adjacency.degrees() == 0
-    if constraints.k or constraints.tags.size or alone.all() or not alone.any():
-        reason = f"{evidence.reason}; the features counted for 0%"
-        return labels, evidence._replace(reason=reason, feature_share=0.0)
-    points = sparse.hstack([features.counts, np.nan_to_num(features.numbers)], "csr")
-    labels[~alone] = linked = compact(labels[~alone])
-    members = sparse.csr_array((1 / np.bincount(linked)[linked], (linked, np.arange(len(linked)))))
-    means = (members @ points[~alone]).toarray().reshape(group_count(linked), -1)
-    labels[alone] = (points[alone] @ means.T - (means**2).sum(axis=1) / 2).argmax(axis=1)
-    reason = f"{evidence.reason}; the features placed the nodes without edges"
-    return labels, Evidence(evidence.method, reason, feature_share=float(alone.mean()))
+    """If the features add nothing, the labels are those that the edges alone give."""
+    unused = options._replace(rng=deepcopy(options.rng))
+    alone = WholeGraph(adjacency, options).partition(Constraints())
+    options.pool.stage("features")
+    try:
+        return Search(adjacency, features, constraints, options).run(alone[0])
+    except NoUse as error:
+        why = str(error)
+    if constraints.k or constraints.start.size or constraints.tags.size:
+        alone = WholeGraph(adjacency, unused).partition(constraints)
+    labels, evidence = alone
+    reason = f"{evidence.reason}; the edges counted for 100% and the features for 0%, since {why}"
+    return labels, evidence._replace(reason=reason, feature_share=0.0)
+
+
+class Search:
+    """One call's graph, features and options."""
+
+    def __init__(
+        self, adjacency: Adjacency, features: Features, constraints: Constraints, options: Options
+    ) -> None:
+        self.k, self.warm, self.tags = constraints.k, constraints.start, constraints.tags
+        if self.k in (1, adjacency.n):
+            raise NoUse(f"k = {self.k} leaves no choice")
+        if max(self.k or 0, group_count(self.warm), group_count(self.tags)) > _MOST_GROUPS:
+            raise NoUse(_TOO_MANY)
+        if (encoded := encode(features, options.rng, options.pool)) is None:
+            raise NoUse("they are the same for all nodes")
+        self.adjacency, self.encoded, self.options = adjacency, encoded, options
+        self.edges = counted_edges(adjacency, options.pool)
+
+    def run(self, alone: np.ndarray) -> tuple[np.ndarray, Evidence]:
+        """The best fit from any start, given the labels of the edges alone."""
+        by_edges = without_small_components(self.adjacency, alone)
+        is_coarsened = group_count(by_edges) > _MOST_GROUPS
+        if is_coarsened:
+            coarse = self._resized(alone, _MOST_GROUPS)
+            by_edges = without_small_components(self.adjacency, coarse)
+        starts = list(self._starts(by_edges))
+        if not starts:
+            raise NoUse("they agree with the edges no better than chance")
+        if group_count(self.warm) > 1:
+            warm, reason = self.warm, "the groups go on from the given start"
+            if group_count(warm) < (self.k or 0):
+                warm = self._by_edges(Constraints(self.k, warm))
+            starts = [starts[0]._replace(labels=warm, reason=reason)]
+        self.options.pool.stage("belief propagation")
+        model, reason = max(
+            ((self._fitted(start), start.reason) for start in starts),
+            key=lambda fit: fit[0].held_out_score(),
+        )
+        if is_coarsened and not self.k and model.k > MOSTLY * group_count(by_edges):
+            raise NoUse(_TOO_MANY)
+        labels = compact(model.labels)
+        if self.k:  # a fit can empty groups that the data does not call for
+            labels = self._resized(labels, self.k)
+        if self.tags.max(initial=-1) >= 0:
+            labels = compact(claim_groups(self.adjacency, labels, self.tags, self.k))
+            model = self._model(labels, self.tags >= 0).fit(_LATER_SWEEPS)
+            if group_count(moved := compact(model.labels)) >= (self.k or 0):
+                labels = moved
+        share = model.feature_share()
+        reason += f"; the edges counted for {1 - share:.0%} and the features for {share:.0%}"
+        return labels, Evidence("joint", reason, None, _beliefs(model, labels), (), share)
+
+    def _starts(self, by_edges: np.ndarray) -> Iterator[Start]:
+        edges, encoded, options, least = self.edges, self.encoded, self.options, self.k or 2
+        agreement = agreement_of(edges, encoded, options.rng)
+        profiles = agreement.profiles() if agreement.beyond_chance else None
+        sizes = np.bincount(by_edges[by_edges >= 0])
+        has_groups = sizes.sum() > MOSTLY * edges.n and sizes.max() < (1 - MINOR) * sizes.sum()
+        if has_groups and (agreement.beyond_chance or groups_differ(encoded, by_edges)):
+            if self.k and (len(sizes) < self.k or profiles is None):
+                by_edges = self._by_edges(Constraints(self.k))
+            yield Start(by_edges, "the groups of the edges differ in their features too", profiles)
+        if agreement.beyond_chance:
+            labels = smoothed_start(edges, agreement, least, options)
+            yield Start(labels, "neighbours have similar features, which form groups", profiles)
+        if has_groups:
+            return
+        if (clusters := own_clusters(encoded, least, options)) is not None:
+            reason = "the edges alone show no groups, but the features form clusters"
+            yield Start(clusters, reason, spread_out(encoded), profiles is not None)
+        elif (faint := faint_start(edges, encoded, self.k, options)) is not None:
+            yield Start(
+                faint, "the groups come from a Bethe Hessian of edges and features together"
+            )
+
+    def _model(self, labels: np.ndarray, *pinned: np.ndarray) -> JointModel:
+        return JointModel(self.edges, self.encoded, labels, self.options.pool, *pinned)
+
+    def _fitted(self, start: Start) -> JointModel:
+        model = self._model(start.labels).fit(_FIRST_SWEEPS)
+        if start.profiles is None:
+            return model.fit(_MOST_ROUNDS * _LATER_SWEEPS)
+        for done in range(_MOST_ROUNDS):
+            labels = merged(model, start.profiles, self.k, start.linked)
+            if group_count(labels) < model.k:
+                model = self._model(labels)
+            elif done:
+                break
+            model.fit(_LATER_SWEEPS)
+        return model
+
+    def _by_edges(self, constraints: Constraints) -> np.ndarray:
+        return WholeGraph(self.adjacency, self.options).partition(constraints)[0]
+
+    def _resized(self, labels: np.ndarray, k: int) -> np.ndarray:
+        rng, pool = self.options.rng, self.options.pool
+
+        def bisect(members: np.ndarray) -> np.ndarray:
+            return kmeans(self.encoded.principal[members], 2, rng, pool)
+
+        return resized(modularity(self.adjacency), labels, k, bisect, pool)
+
+
+def _beliefs(model: JointModel, labels: np.ndarray) -> tuple[Beliefs, ...]:
+    """The model's probabilities, if the labels are still its own."""
+    used, own = np.unique(model.labels, return_inverse=True)
+    if len(labels) * len(used) > _MOST_BELIEFS or not np.array_equal(own, labels):
+        return ()
+    values = model.beliefs()[:, used].toarray()
+    return (Beliefs(np.arange(len(labels)), np.arange(len(used)), values),)

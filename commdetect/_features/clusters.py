@@ -1,0 +1,73 @@
+"""Clusters that the features have on their own, for a graph whose edges show none."""
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._options import Options
+from .._spectral.kmeans import kmeans
+from .encode import Encoded
+
+_SAMPLE = 4000  # nodes on which the number of clusters is chosen
+_MOST_DIRECTIONS = 32
+_LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)  # numbers of clusters to try
+_PATIENCE = 3  # rungs without a better score
+_EM_STEPS = 10
+_BINS = 16
+
+
+def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray | None:
+    """Labels by k-means, with k by BIC but no less than `least`; None for a single cloud.
+
+    Any column that is not Gaussian passes for a mixture. So only those directions count in which
+    columns vary together, and those columns that have more than one peak.
+    """
+    shared = min(int((encoded.variances > encoded.noise).sum()), _MOST_DIRECTIONS)
+    peaked = [column for column in encoded.measured.T if _has_valley(column)][:_MOST_DIRECTIONS]
+    if not shared and not peaked:
+        return None
+    points = np.column_stack([spread_out(encoded)[:, :shared], *peaked])
+    known = np.flatnonzero(encoded.present >= np.median(encoded.present[encoded.present > 0]))
+    sample = points[options.rng.permutation(known)[:_SAMPLE]].astype(np.float64)
+    best, k, failures = _bic(sample, np.zeros(len(sample), dtype=np.int32)), 1, 0
+    for count in _LADDER:
+        if failures == _PATIENCE or 2 * count > len(sample):
+            break
+        score = _bic(sample, kmeans(sample, count, options.rng, options.pool))
+        best, k, failures = (score, count, 0) if score > best else (best, k, failures + 1)
+    return kmeans(points, max(k, least), options.rng, options.pool) if k > 1 else None
+
+
+def spread_out(encoded: Encoded) -> np.ndarray:
+    """The principal components with their own variances, for distances between nodes."""
+    points = encoded.principal
+    return points * (np.sqrt(encoded.variances) / points.std(axis=0)).astype(np.float32)
+
+
+def _has_valley(column: np.ndarray) -> bool:
+    """Whether a bin of the histogram lies four deviations below a bin on either side of it."""
+    values = column[column != 0]  # which stands for a missing value
+    if 2 * len(np.unique(values)) <= len(values):  # repeated values leave bins empty
+        return False
+    bins = min(_BINS, int(len(values) ** 0.5))
+    roots = 2 * np.sqrt(np.histogram(values, max(bins, 1))[0])  # a count's root has deviation 1/2
+    walls = np.minimum(np.maximum.accumulate(roots), np.maximum.accumulate(roots[::-1])[::-1])
+    return bool((walls - roots).max() > 4 * 2**0.5)
+
+
+def _bic(points: np.ndarray, labels: np.ndarray) -> float:
+    """Of Gaussians with one covariance, fitted by EM from the labels. Higher is better."""
+    (n, dimension), shares = points.shape, np.eye(labels.max() + 1)[labels]
+    # The floor keeps a direction without variance, as categories have, from counting infinitely.
+    scatter = points.T @ points / n + 0.01 * np.eye(dimension)
+    for _ in range(_EM_STEPS):
+        sizes = shares.sum(axis=0) + 1e-9
+        means = shares.T @ points / sizes[:, None]
+        precision = np.linalg.inv(scatter - (means.T * sizes) @ means / n)
+        pulls = means @ precision
+        logs = points @ pulls.T - (pulls * means).sum(axis=1) / 2 + np.log(sizes / n)
+        totals = logsumexp(logs, axis=1, keepdims=True)
+        shares = np.exp(logs - totals)
+    likelihood = (
+        totals.sum() + n * (np.linalg.slogdet(precision)[1] - (precision * scatter).sum()) / 2
+    )
+    return float(likelihood - len(sizes) * (dimension + 1) * np.log(n) / 2)

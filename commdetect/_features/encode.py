@@ -1,0 +1,221 @@
+"""Features of every type as points in one space, in which no direction outweighs another."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from .._runtime.threads import ThreadPool, row_spans
+from .table import Features
+
+# Principal directions kept: enough for about a hundred groups, and 50 MB for 100,000 nodes.
+_DIRECTIONS = 128
+_NODES_PER_DIRECTION = 5  # with as many directions as nodes, any partition would fit them
+_POWER_STEPS = 3  # of the randomised SVD (Halko, Martinsson and Tropp, 2011)
+_EXACT_COLUMNS = 1024  # up to here the Gram matrix is the cheaper way
+_OUTLYING = 6.0  # deviations; a Gaussian gets there once in 500 million values
+# Whole numbers may be codes, as for a school or a year, if there are few columns and few values.
+_MOST_CODED_COLUMNS, _MOST_CODES, _NODES_PER_CODE = 16, 64, 8
+_ROUNDING = 1e-5  # a variance below this share of the largest is lost in single precision
+
+
+class Encoded(NamedTuple):
+    """Centred points with unit variance in every direction, but for the noise of sampling."""
+
+    points: np.ndarray  # the principal directions; then, if there are more, all that they leave
+    variances: np.ndarray  # along each principal direction, before scaling
+    noise: float  # the most variance that independent columns would show in any direction
+    dimension: int
+    present: np.ndarray  # the share of its features that each node has
+    measured: np.ndarray  # the columns of continuous numbers
+
+    @property
+    def principal(self) -> np.ndarray:
+        return self.points[:, : len(self.variances)]
+
+
+def encode(features: Features, rng: np.random.Generator, pool: ThreadPool) -> Encoded | None:
+    """None if all nodes have the same features."""
+    numbers, codes = _split_off_codes(features.numbers)
+    categories = np.hstack([features.categories, codes])
+    n, measured = len(numbers), _standardised(numbers)
+    rank = min(_DIRECTIONS, max(n // _NODES_PER_DIRECTION, 1))
+    blocks, known = [measured], []
+    if measured.size:
+        known.append(np.mean(~np.isnan(measured), axis=1))
+        measured[np.isnan(measured)] = 0
+    if features.counts.nnz:
+        known.append(np.diff(features.counts.indptr) > 0)
+        blocks.append(_reduced_counts(features.counts, rank, rng, pool))
+    if (indicators := _indicators(categories)).nnz:
+        known.append(np.mean(categories >= 0, axis=1))
+        blocks.append(_centred_indicators(indicators, categories, rank, rng, pool))
+    table = np.hstack(blocks) if len(blocks) > 1 else measured
+    if not table.any():
+        return None
+    present = np.mean(known, axis=0)
+    return Encoded(*_whitened(table, present.sum(), rank, rng, pool), present, measured)
+
+
+def _split_off_codes(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Indicators of a column's values can still express its order, should it have one."""
+    n, width = numbers.shape
+    codes, kept = [np.empty((n, 0), dtype=np.int32)], np.ones(width, dtype=bool)
+    for at in range(width if width <= _MOST_CODED_COLUMNS else 0):
+        values, code = np.unique(numbers[:, at], return_inverse=True)
+        values = values[~np.isnan(values)]
+        if len(values) <= min(_MOST_CODES, n // _NODES_PER_CODE) and not (values % 1).any():
+            codes.append(np.where(code < len(values), code, -1)[:, None])
+            kept[at] = False
+    return (numbers if kept.all() else numbers[:, kept]), np.hstack(codes)
+
+
+def _standardised(numbers: np.ndarray) -> np.ndarray:
+    """The columns that vary, with mean 0 and variance 1, and with heavy tails drawn in."""
+    result = np.empty(numbers.shape, dtype=np.float32, order="F")
+    width = 0
+    for column in numbers.T:
+        known = ~np.isnan(column)
+        values = column[known]
+        if not values.size or values.min() == values.max():
+            continue
+        values = values / np.abs(values).max()  # so that no square overflows
+        values -= values.mean()
+        if np.abs(values).max() > _OUTLYING * values.std():
+            values -= np.median(values)
+            values = np.arcsinh(values / np.median(np.abs(values[values != 0])))
+            values -= values.mean()
+        result[:, width], result[known, width] = np.nan, values / values.std()
+        width += 1
+    return result[:, :width]
+
+
+def _reduced_counts(
+    counts: sparse.csr_array, rank: int, rng: np.random.Generator, pool: ThreadPool
+) -> np.ndarray:
+    """Latent semantic analysis, in a unit in which words drawn at random have variance 1 at most."""
+    n, lengths = counts.shape[0], np.diff(counts.indptr)
+    used, columns = np.unique(counts.indices, return_inverse=True)
+    values = counts.data / np.median(np.abs(counts.data))
+    values = np.sign(values) * np.log1p(np.abs(values))
+    rows = np.repeat(np.arange(n), lengths)
+
+    def components(columns: np.ndarray, rank: int) -> np.ndarray:
+        weights = values * np.log((n + 1) / np.bincount(columns))[columns]  # tf-idf
+        weights /= np.sqrt(np.bincount(rows, weights**2))[rows]
+        matrix = sparse.csr_array((weights.astype("f4"), columns, counts.indptr), (n, len(used)))
+        return _sparse_components(matrix, lengths > 0, rank, rng, pool)
+
+    # Shuffling keeps how long each row is and how common each word.
+    by_chance = components(rng.permutation(columns), 1).std() or 1.0
+    return components(columns, rank) / by_chance
+
+
+def _indicators(categories: np.ndarray) -> sparse.csr_array:
+    """A column for each value, scaled as in correspondence analysis."""
+    n, sizes = len(categories), categories.max(axis=0, initial=-1) + 1
+    rows, variables = np.nonzero(categories >= 0)
+    columns = categories[rows, variables] + (np.cumsum(sizes) - sizes)[variables]
+    weights = np.sqrt(n / np.bincount(columns)[columns]).astype(np.float32)
+    return sparse.csr_array((weights, (rows, columns)), shape=(n, sizes.sum()))
+
+
+def _centred_indicators(
+    indicators: sparse.csr_array,
+    categories: np.ndarray,
+    rank: int,
+    rng: np.random.Generator,
+    pool: ThreadPool,
+) -> np.ndarray:
+    """A missing value gets the mean. Very many values are reduced to their principal directions."""
+    if indicators.shape[1] > 2 * _DIRECTIONS:
+        reduced = _sparse_components(indicators, categories.max(axis=1) >= 0, rank, rng, pool)
+        return reduced / np.float32(_bulk_edge(indicators.shape[1], len(categories)) ** 0.5)
+    known = np.repeat(categories >= 0, categories.max(axis=0) + 1, axis=1)
+    dense = indicators.toarray()
+    dense -= known * (dense.sum(axis=0, dtype=float) / known.sum(axis=0)).astype(np.float32)
+    return dense
+
+
+def _sparse_components(
+    matrix: sparse.csr_array,
+    known: np.ndarray,
+    rank: int,
+    rng: np.random.Generator,
+    pool: ThreadPool,
+) -> np.ndarray:
+    """Principal components. The matrix is centred only implicitly, and empty rows stay zero."""
+    mean = (matrix.sum(axis=0, dtype=float) / known.sum()).astype(np.float32)
+    chunks = row_spans(matrix.indptr, max(matrix.nnz // 8, 2**16))
+
+    def centred(start: int, stop: int, vectors: np.ndarray) -> np.ndarray:
+        return matrix[start:stop] @ vectors - known[start:stop, None] * (mean @ vectors)
+
+    def gram_part(start: int, stop: int, vectors: np.ndarray) -> np.ndarray:
+        part = centred(start, stop, vectors)
+        return matrix[start:stop].T @ part - np.outer(mean, part.sum(axis=0))
+
+    def gram_times(vectors: np.ndarray) -> np.ndarray:
+        return sum(pool.over(chunks, gram_part, np.ascontiguousarray(vectors)))
+
+    vectors = np.ascontiguousarray(_leading(gram_times, matrix.shape[1], rank, rng)[1])
+    components = np.vstack(pool.over(chunks, centred, vectors))
+    # Rows that are all the same leave only rounding errors.
+    return components * (np.abs(components).max() > _ROUNDING * np.abs(matrix.data).max())
+
+
+def _leading(
+    gram_times: Any, size: int, rank: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The largest eigenvalues of a Gram matrix and their vectors, by subspace iteration."""
+    basis = rng.standard_normal((size, min(rank + 8, size)), dtype=np.float32)
+    for _ in range(_POWER_STEPS):
+        basis = linalg.qr(gram_times(basis), mode="economic", check_finite=False)[0]
+    values, vectors = np.linalg.eigh((basis.T @ gram_times(basis)).astype(np.float64))
+    return values[::-1][:rank], basis @ vectors[:, ::-1][:, :rank].astype(np.float32)
+
+
+def _bulk_edge(dimension: int, n: float) -> float:
+    """The largest variance that a sample of white noise shows (Marchenko and Pastur).
+
+    The second term covers its fluctuation (Tracy and Widom), but for a few times in a thousand.
+    """
+    return float((1 + (dimension**0.5 + 2 * dimension ** (-1 / 6)) / n**0.5) ** 2)
+
+
+def _whitened(
+    table: np.ndarray, observed: float, rank: int, rng: np.random.Generator, pool: ThreadPool
+) -> tuple[np.ndarray, np.ndarray, float, int]:
+    """The first four fields of `Encoded`.
+
+    Directions within the bulk of the noise share one scale. Their small differences are where
+    groups too faint for any single direction show.
+    """
+    n, width = table.shape
+
+    def gram_times(vectors: np.ndarray) -> np.ndarray:
+        pool.step()
+        return table.T @ (table @ vectors)
+
+    variances, vectors = _leading(gram_times, width, rank, rng)
+    kept = variances > _ROUNDING * variances[0]
+    variances, vectors = variances[kept] / observed, vectors[:, kept]
+    total = float(np.einsum("ij,ij->", table, table, dtype=np.float64)) / observed
+    is_whole = total - variances.sum() < 10 * _ROUNDING * total
+    dimension = len(variances) if is_whole else width
+    edge, level = _bulk_edge(dimension, observed), total / dimension
+    for spikes in range(1, len(variances) + 1):
+        if variances[spikes - 1] <= level * edge:
+            break
+        level = (total - variances[:spikes].sum()) / (dimension - spikes)
+    scales = np.sqrt(np.where(variances > level * edge, variances, level))
+
+    points = np.empty((n, len(variances) + (0 if is_whole else width)), dtype=np.float32)
+    principal, rest = points[:, : len(variances)], points[:, len(variances) :]
+    np.matmul(table, vectors, out=principal)
+    if not is_whole:
+        np.matmul(principal, -vectors.T, out=rest)
+        rest += table
+        rest /= level**0.5
+    principal /= scales
+    return points, variances, edge * n / observed, dimension

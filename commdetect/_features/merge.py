@@ -1,0 +1,90 @@
+"""How many groups: a start has too many, and those that belong together are merged."""
+
+import numpy as np
+from scipy import sparse
+
+from .._graph.labels import compact
+from .model import JointModel
+
+# In deviations within a group. The halves of a Gaussian lie 2.7 apart, and those of a uniform
+# distribution 3.5, so groups that lie further apart have a valley between them.
+_SEPARATE = 4.0
+_MERGES_PER_ROUND = 1 / 16  # of the groups; with few groups that is one at a time
+
+
+def merged(model: JointModel, profiles: np.ndarray, k: int | None, linked: bool) -> np.ndarray:
+    """The model's labels after merging; down to k groups, if that is given.
+
+    Two groups merge if their features are more alike than chance allows and they share more edges
+    than most pairs do; or if the edges call them one group and no valley in the features parts
+    them. `profiles` are the features, with each direction weighted by how much it says of the
+    groups. Unless `linked`, the edges have no say.
+    """
+    labels, beliefs, encoded = model.labels, model.beliefs(), model.encoded
+    used = np.unique(labels)
+    beliefs, labels = beliefs[:, used].astype(np.float64), compact(labels)
+    links = (beliefs.T @ (model.edges.to_scipy() @ beliefs)).toarray()
+    sizes = beliefs.T @ (encoded.present > 0) + 1e-9
+    sums, places = beliefs.T @ profiles, beliefs.T @ encoded.principal
+    spreads = np.einsum("ij,ij->j", profiles, profiles, dtype=np.float64)
+    dimension = spreads.sum() ** 2 / (spreads @ spreads or 1.0) or 1.0
+    while (count := len(sizes)) > (k or 2):
+        cosines = _cosines(sums, sizes)
+        ratios, between, middle = _densities(links)
+        # The largest cosine that one of `count` unrelated directions makes with a given one.
+        chance = np.sqrt(2 * np.log(count) / dimension)
+        alike = np.where(ratios >= between, cosines - chance, -1)
+        same = np.where(_distances(places, sizes) < _SEPARATE, ratios / middle - 1, -1)
+        urge = np.maximum(alike, np.minimum(same, cosines)) if linked else cosines - chance
+        if urge[~np.eye(count, dtype=bool)].max() <= 0:
+            if k is None:
+                break
+            urge = 2 + cosines + linked * ratios / middle
+        targets = _pairs(urge, min(max(int(count * _MERGES_PER_ROUND), 1), count - (k or 2)))
+        join = sparse.csr_array((np.ones(count), (targets, np.arange(count))))
+        links, labels = join @ (join @ links).T, targets[labels]
+        sums, places, sizes = join @ sums, join @ places, join @ sizes
+    return labels
+
+
+def _cosines(sums: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Between the ways in which the groups differ from the average node."""
+    means = sums / sizes[:, None] - sums.sum(axis=0) / sizes.sum()
+    means /= np.linalg.norm(means, axis=1, keepdims=True) + 1e-12
+    return means @ means.T
+
+
+def _distances(sums: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Mahalanobis distances between the means, for points whose total covariance is the identity."""
+    means = sums / sizes[:, None]
+    between, axes = np.linalg.eigh(means.T @ sums / sizes.sum())
+    means = means @ axes / np.sqrt(np.maximum(1 - between, 1e-3))
+    squares = (means**2).sum(axis=1)
+    return np.sqrt(np.maximum(squares[:, None] + squares - 2 * means @ means.T, 0))
+
+
+def _densities(links: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """Each pair's edges over what the degrees give, the same for all pairs together, and a bar.
+
+    Above the bar, the logarithmic mean of the densities inside and between groups, the planted
+    partition model would rather join two groups (Newman, 2016).
+    """
+    volumes = links.sum(axis=1)
+    expected = np.outer(volumes, volumes) / (volumes.sum() or 1.0) + 1e-12
+    apart = ~np.eye(len(links), dtype=bool)
+    between = links[apart].sum() / expected[apart].sum()
+    low = max(between, 1e-3)
+    high = max(np.trace(links) / np.trace(expected), 1.001 * low)
+    return links / expected, between, (high - low) / np.log(high / low)
+
+
+def _pairs(urge: np.ndarray, most: int) -> np.ndarray:
+    """New numbers that join at most this many pairs, each the other's first choice."""
+    np.fill_diagonal(urge, -np.inf)
+    urge = np.minimum(urge, urge.T)  # against rounding
+    targets, choices = np.arange(len(urge)), urge.argmax(axis=1)
+    values = urge[targets, choices]
+    mutual = np.flatnonzero((choices[choices] == targets) & (targets < choices) & (values > 0))
+    chosen = mutual[np.argsort(-values[mutual], kind="stable")[:most]]
+    targets[choices[chosen]] = chosen
+    return compact(targets)
