@@ -13,6 +13,7 @@ from ._selection.levels import multilevel_starts, with_both_levels
 from ._selection.plan import attempts
 from ._selection.seams import merged_along_seams, widest_gap
 from ._selection.views import Survey, View
+from ._spectral.correlation import clear_modules
 from ._spectral.flow import flow_start
 from ._spectral.start import count_groups, hessian_kernel, spectral_start
 
@@ -32,6 +33,11 @@ def find_communities(
             starts = multilevel_starts(view, constraints, options)
         elif route == "flow":
             starts = [flow_start(view, constraints, limit, options)]
+        elif route == "modules":
+            labels = clear_modules(view.signed(), options.rng, options.pool)
+            start = Candidate(labels, "multilevel", "the entries inside each group stand clear of noise")
+            candidates.append(scored(view, start, options))
+            continue
         else:
             starts = [widest_gap(graph, options)[0]]
         for start in starts:
@@ -40,7 +46,8 @@ def find_communities(
             candidates.append(scored(view, polished, options))
     best = with_both_levels(choose(graph, candidates, k, options), candidates)
 
-    if k or options.r or options.method == "multilevel" or best.flow or not options.assortative:
+    has_no_seams = best.flow or graph.is_correlation_matrix or not options.assortative
+    if k or options.r or options.method == "multilevel" or has_no_seams:
         return best
     merged = merged_along_seams(graph, best, candidates, share, options)
     if merged.labels is best.labels:
@@ -89,7 +96,8 @@ def polish(view: View, found: Candidate, constraints: Constraints, options: Opti
     if found.k == 1:
         return found
     if found.method == "spectral":
-        if options.polish:
+        # Belief propagation would take the entries of a correlation matrix for independent.
+        if options.polish and not view.graph.is_correlation_matrix:
             labels, beliefs = polish_few(view, labels, constraints, pool, found.flow)
         return found._replace(labels=labels, beliefs=beliefs)
     if options.polish:

@@ -16,7 +16,7 @@ from .._graph.neighbours import multiply
 from .._graph.triangles import EdgeSample
 from .._leiden.objective import modularity
 from .._runtime.threads import ThreadPool
-from .marks import Directions, sign_gain
+from .marks import Flows, sign_gain
 
 _PHASES = 8  # closure grows likelier as edges arrive, so each eighth has its own share of it
 _EM_STEPS = 8
@@ -39,7 +39,7 @@ class Describer:
         unsigned = kind.unweighted() if kind.forward.size else PLAIN
         self._null = modularity(adjacency.pattern(), kind=unsigned).null
         self._negative = kind.signs[edges.entries] < 0 if kind.signs.size else None
-        self._directions = Directions(adjacency, edges, kind) if kind.name == "directed" else None
+        self._flows = Flows(adjacency, edges, kind) if kind.name == "directed" else None
         # One share of closure cannot fit a clique that is far denser than the rest of the graph.
         # So an edge with over twice the usual triangles counts for less than one.
         self._counts = np.minimum(2 * (2 + np.median(edges.triangles)) / (2 + edges.triangles), 1)
@@ -70,9 +70,13 @@ class Describer:
             saving += sign_gain(self._negative, blocks)
         return float(saving * self._edge_count + self.by_direction(labels)), float(cost)
 
+    def score(self, labels: np.ndarray) -> float:
+        saving, cost = self(labels)
+        return saving - cost
+
     def by_direction(self, labels: np.ndarray) -> float:
-        """The part of the saving that comes from the way that edges point between groups."""
-        return 0.0 if self._directions is None else self._directions.saving(labels)
+        """The part of the saving that comes from how arcs run between groups."""
+        return self._flows.saving(labels, 1 - self.closure_share) if self._flows else 0.0
 
     def _chances(self, labels: np.ndarray) -> np.ndarray:
         """The chance of each block by the degrees alone: first without hubs, and then with one."""

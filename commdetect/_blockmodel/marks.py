@@ -1,13 +1,14 @@
 """What groups save in describing the signs and the directions of edges."""
 
 import numpy as np
-from scipy.special import entr, log_expit
+from scipy.special import entr, rel_entr
 
 from .._graph.adjacency import Adjacency
 from .._graph.kind import Kind
 from .._graph.labels import group_count
 from .._graph.triangles import EdgeSample
-from .._selection.thresholds import FEW_GROUPS
+
+_ARCS_PER_RATE = 10  # with fewer in the sample, the rates would fit its noise
 
 
 def sign_gain(negative: np.ndarray, blocks: np.ndarray) -> float:
@@ -18,32 +19,31 @@ def sign_gain(negative: np.ndarray, blocks: np.ndarray) -> float:
     return float(entropies[-1] - counts @ entropies[:-1] / len(blocks))
 
 
-class Directions:
-    """The edges of a sample that run one way only.
-
-    By the degrees alone, the odds of i → j against j → i are out(i) in(j) : out(j) in(i). So nodes
-    that merely send more than they receive make no group. Groups multiply those odds.
-    """
+class Flows:
+    """The arcs of a sample of a directed graph, in which a pair linked both ways counts once."""
 
     def __init__(self, adjacency: Adjacency, edges: EdgeSample, kind: Kind) -> None:
-        forward = kind.forward[edges.entries]
-        leaves, arrives = forward == 1, forward == 0
-        self._tails = np.concatenate([edges.first[leaves], edges.second[arrives]])
-        self._heads = np.concatenate([edges.second[leaves], edges.first[arrives]])
-        sent, received = (adjacency.row_sums(kind.forward == end) for end in (1, 0))
-        lean = np.log(sent + 1e-9) - np.log(received + 1e-9)
-        self._log_odds = lean[self._tails] - lean[self._heads]
-        self._degrees, self._arcs = (sent, received), float(sent.sum())
+        forward = kind.unweighted().forward
+        self._edges, self._forward = edges, forward[edges.entries]
+        self._sent = adjacency.row_sums(forward)
+        self._received = adjacency.degrees() - self._sent
 
-    def saving(self, labels: np.ndarray) -> float:
-        """In nats, less half a logarithm for each pair of groups; 0 if that would be a loss."""
-        k = group_count(labels)
-        if k >= FEW_GROUPS or not len(self._tails):
+    def saving(self, labels: np.ndarray, share: float) -> float:
+        """What a rate for each ordered pair of groups saves over one rate between all groups.
+
+        In nats, on a `share` of the edges, less the cost of the rates; 0 if that would be a loss.
+        The rates multiply out-degree times in-degree, so nodes that merely send more than they
+        receive make no group.
+        """
+        k, arcs = group_count(labels), self._sent.sum()
+        if k < 3 or k * k * _ARCS_PER_RATE > len(self._forward):
             return 0.0
-        cells = labels[self._tails].astype(np.intp) * k + labels[self._heads]
-        sent, received = (np.bincount(labels, each, k) for each in self._degrees)
-        expected = np.outer(sent, received) * (len(cells) / self._arcs**2)
-        rates = np.log((np.bincount(cells, minlength=k * k).reshape(k, k) + 0.5) / (expected + 0.5))
-        with_groups = self._log_odds + (rates - rates.T).ravel()[cells]
-        gain = np.mean(log_expit(with_groups) - log_expit(self._log_odds)) * self._arcs
-        return max(float(gain - k * (k - 1) / 4 * np.log(self._arcs)), 0.0)
+        first, second = (labels[end].astype(np.intp) for end in (self._edges.first, self._edges.second))
+        seen = np.bincount(first * k + second, self._forward, k * k)
+        seen += np.bincount(second * k + first, 1 - self._forward, k * k)
+        expected = np.outer(np.bincount(labels, self._sent), np.bincount(labels, self._received))
+        between = ~np.eye(k, dtype=bool)
+        seen, expected = seen.reshape(k, k)[between] / len(first), expected[between] + 1e-9
+        gain = rel_entr(seen, expected * (seen.sum() / expected.sum())).sum()
+        # The degrees fix a row and a column of the rates, and the planted model has k of the rest.
+        return max(float(gain * arcs * share - ((k - 1) ** 2 - k) * np.log(arcs) / 2), 0.0)

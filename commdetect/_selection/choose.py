@@ -86,7 +86,10 @@ def _near_best_modularity(
     The score alone could prefer one small, cheap group to a division of the whole graph. It also
     counts every edge alike, and so could cut the heavy ones.
     """
-    if graph.describe.weights_look_random or not options.assortative:
+    is_signed = graph.kind.name == "signed"
+    if graph.is_correlation_matrix or not options.assortative:
+        return candidates
+    if graph.describe.weights_look_random and not is_signed:
         return candidates
     rated = [(one, _modularity(graph, one)) for one in candidates]
     # Fits to noise have a high modularity too, so in a graph without weights they set no bar.
@@ -95,6 +98,8 @@ def _near_best_modularity(
     sound = [value for one, value in rated if one.saving > NEARLY_ALL * one.cost]
     half = min(MOSTLY * bar, bar)
     least = {True: half, False: max(half, (1 - OVERFIT) * max(sound, default=0))}
+    if is_signed:  # likewise the signs, which say who belongs together
+        least[True] = least[False]
     return [one for one, value in rated if value >= least[one.weights] or one.flow] or candidates
 
 

@@ -18,7 +18,7 @@ _WIDEST, _MOST_WORK = 256, 2**32
 
 
 class Attempt(NamedTuple):
-    route: str  # "spectral", "multilevel", "flow" or "gap"
+    route: str  # "spectral", "multilevel", "flow", "modules" or "gap"
     view: View
     # The spectral route gives up at this many negative eigenvalues, and the flow route needs them.
     limit: int = FEW_GROUPS
@@ -30,6 +30,12 @@ def attempts(
     """The caller adds each attempt's candidates to `found` before it asks for the next."""
     if options.names_the_matrix:
         yield Attempt(options.method, View(graph), graph.adjacency.n + 1)
+        return
+    if graph.is_correlation_matrix and options.method != "multilevel" and (k or 0) < _WIDEST:
+        # The score takes the entries for independent, and the count does not.
+        yield Attempt("spectral", View(graph), _WIDEST)
+        if k is None:
+            yield Attempt("modules", View(graph))
         return
     corrections = [""]
     corrections += [TRIANGLES] * (options.assortative and graph.has_more_triangles(EXCESS))
@@ -117,6 +123,8 @@ def _spectral(views: list[View], k: int | None, found: list[Candidate]) -> Itera
 def _is_block_model(plain: View, found: Candidate) -> bool:
     """Whether the plain Bethe Hessian's assumptions hold, so that nothing can beat its groups."""
     graph = plain.graph
+    if graph.is_small and graph.kind.name == "signed":
+        return False
     if plain.adjacency.weighted and (graph.is_small or not graph.describe.weights_look_random):
         return False
     # A count can miss the weakest of many groups, and among triangles also small ones.

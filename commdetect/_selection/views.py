@@ -32,11 +32,9 @@ class Survey:
         self.adjacency, self.pool, self.kind = adjacency, pool, kind
         self.is_small = adjacency.n <= SMALL
         self.is_large = len(adjacency.indices) > 2 * LARGE
-        self.is_similarity_matrix = (
-            adjacency.weighted
-            and 2 * len(adjacency.indices) > adjacency.n**2
-            and not kind.signs.size
-        )
+        is_full = 2 * len(adjacency.indices) > adjacency.n**2
+        self.is_correlation_matrix = is_full and kind.name == "signed"
+        self.is_similarity_matrix = is_full and adjacency.weighted and kind.name != "signed"
 
     @cached_property
     def modularity(self) -> Objective:
@@ -162,6 +160,9 @@ class View:
 
     def discounted(self) -> Adjacency:
         return self.adjacency.scaled(self.discount)
+
+    def signed(self) -> Adjacency:
+        return self.adjacency.scaled(self.kind.signs)
 
     def hessian(self, r: float, assortative: bool = True) -> SparseKernel:
         return bethe_hessian(

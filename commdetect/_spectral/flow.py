@@ -4,63 +4,101 @@ Each node is split into a sender and a receiver. The Bethe Hessian of that two-m
 negative eigenvalue for each singular value of the arcs that stands clear of noise.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._constraints.constraints import Constraints
-from .._graph.adjacency import Adjacency
+from .._graph.adjacency import NO_WEIGHTS, Adjacency
 from .._kgroups.graph_kernels import bethe_hessian, natural_r
 from .._kgroups.low_rank import hartigan_on_points
+from .._kgroups.sparse import SparseKernel
 from .._options import Options
 from .._results.candidate import Candidate, one_group
 from .._results.summary import plural
-from .._selection.thresholds import FEW_GROUPS
+from .._selection.thresholds import EXCESS, FEW_GROUPS
 from .._selection.views import View
 from .count import allowing_for_density, count_above_noise
 from .eigen import spectrum_of
 from .embedding import assign_groups, settle, unit_rows, width_for
 
 
-def senders_and_receivers(view: View) -> Adjacency:
-    """Nodes 0 to n − 1 send the arcs, and nodes n to 2n − 1 receive them."""
-    adjacency, forward = view.adjacency, view.kind.forward
-    shares = (forward, 1 - forward)
-    sent, received = (adjacency.scaled(share).only(share > 0) for share in shares)
-    weights = np.concatenate([sent.weights, received.weights])
-    both = Adjacency(
+def _two_mode(sent: Adjacency, received: Adjacency) -> Adjacency:
+    """Nodes 0 to n − 1 send, and nodes n to 2n − 1 receive."""
+    return Adjacency(
         np.concatenate([sent.indptr, received.indptr[1:] + sent.indptr[-1]]),
-        np.concatenate([sent.indices + np.int32(adjacency.n), received.indices]),
-        weights,
+        np.concatenate([sent.indices + np.int32(sent.n), received.indices]),
+        np.concatenate([sent.weights, received.weights]),
     )
-    return both if view.weights and weights.min() < weights.max() else both.pattern()
+
+
+def arc_kernel(view: View) -> SparseKernel:
+    """The Bethe Hessian of the senders and receivers of A."""
+    shares = (view.kind.forward, 1 - view.kind.forward)
+    split = _two_mode(*(view.adjacency.scaled(share).only(share > 0) for share in shares))
+    if not view.weights or split.weights.min() == split.weights.max():
+        split = split.pattern()
+    kernel = bethe_hessian(split, natural_r(split.pattern(), view.graph.pool))
+    return allowing_for_density(kernel, 2 * view.adjacency.n**2)
+
+
+def net_flow_kernel(view: View) -> SparseKernel:
+    """The same for A − Aᵀ. It sees nothing but direction, and that down to the threshold."""
+    net = view.adjacency._replace(weights=np.sign(view.kind.forward - 0.5))
+    net = net.only(net.weights != 0)
+    split = _two_mode(net, net._replace(weights=-net.weights))
+    r = natural_r(net.pattern(), view.graph.pool)
+    return bethe_hessian(split._replace(weights=NO_WEIGHTS), r, signs=split.weights)
+
+
+def _kernels(view: View, least: int) -> Iterator[tuple[SparseKernel, bool]]:
+    """Each kernel worth a try, and whether it is that of the net flow."""
+    yield arc_kernel(view), False
+    # Nodes that send more than they receive, beyond chance, would pass for groups in the net flow.
+    net = np.sign(view.kind.forward - 0.5)
+    is_balanced = (view.adjacency.row_sums(net) ** 2).sum() < EXCESS * np.abs(net).sum()
+    if least == 2 and is_balanced and view.graph.is_tree_like and not view.graph.is_small:
+        yield net_flow_kernel(view), True
 
 
 def flow_start(view: View, constraints: Constraints, least: int, options: Options) -> Candidate:
-    """k-means on each node's two vectors, side by side. One group unless `least` are counted."""
+    """K-groups on each node's two vectors, side by side. One group unless `least` are counted."""
     (k, start, *_), pool, n = constraints, options.pool, view.adjacency.n
     if k is not None and start.size:
         reason = f"k = {k} was given, and it went on from the start partition"
         return Candidate(start, "spectral", view.in_words() + reason, flow=True)
-    split = senders_and_receivers(view)
     pool.stage("counting")
-    r = natural_r(split.pattern(), pool)
-    kernel = allowing_for_density(bethe_hessian(split, r), 2 * n * n)
-    spectrum = spectrum_of(kernel, width_for(k or least), options.rng, pool)
-    count, reason = None, f"k = {k} was given, and the groups differ in where their edges lead"
-    if k is None:
-        k = count = count_above_noise(spectrum, FEW_GROUPS, quick=least > 2)
-        if not least <= count < min(FEW_GROUPS, n):
-            return one_group(n, "spectral", "direction shows no further groups")
-        reason = (
-            f"the Bethe Hessian of senders and receivers has {plural(k, 'negative eigenvalue')}"
-        )
+    for kernel, is_net in _kernels(view, least):
+        spectrum = spectrum_of(kernel, width_for(k or least), options.rng, pool)
+        quick = not is_net and not view.graph.is_small
+        count = count_above_noise(spectrum, k or FEW_GROUPS, quick=quick)
+        if count >= least:
+            break
+    if k is None and not least <= count < min(FEW_GROUPS, n - 1):
+        return one_group(n, "spectral", "direction shows no further groups")
+
     pool.stage("eigenvectors")
-    settle(spectrum, k)
-    values, vectors = -spectrum.values[:k], spectrum.vectors(k)
+    # The net flow has no trivial vector, and its vectors come in pairs.
+    wanted = max(count, 2) if is_net else k or count
+    settle(spectrum, wanted)
+    values, vectors = -spectrum.values[:wanted], spectrum.vectors(wanted)
     points = unit_rows(np.hstack([vectors[:n], vectors[n:]]))
     spectrum.release()
-    pool.stage("k-means")
-    labels = assign_groups(points, k, options.assign, options.rng, pool)
-    labels = hartigan_on_points(points, labels)
-    return Candidate(
-        labels, "spectral", view.in_words() + reason, negative=count, eigenvalues=values, flow=True
-    )
+    pool.stage("k-groups")
+
+    def grouped(groups: int) -> np.ndarray:
+        start = assign_groups(points, groups, options.assign, options.rng, pool)
+        return hartigan_on_points(points, start)
+
+    labels, reason = grouped(k or count + is_net), f"k = {k} was given"
+    if k is None:
+        # Groups can outnumber singular values, so more are taken while they pay.
+        for groups in range(count + is_net + 1, min(FEW_GROUPS, n)):
+            more = grouped(groups)
+            if view.graph.describe.score(more) <= view.graph.describe.score(labels):
+                break
+            labels = more
+        reason = f"the Bethe Hessian of senders and receivers has {plural(count, 'negative eigenvalue')}"
+    reason = f"{view.in_words()}{reason}; the groups differ in where their edges lead"
+    negative = None if k else count
+    return Candidate(labels, "spectral", reason, negative=negative, eigenvalues=values, flow=True)

@@ -16,6 +16,7 @@ from .._runtime.threads import ThreadPool
 from .._selection.thresholds import CLOSURE_MARGIN, FEW_GROUPS, MINOR
 from .._selection.views import View
 from .classic import embedded_start, negative_eigenvalues
+from .correlation import correlation_kernel, without_twins
 from .count import allowing_for_density, count_above_noise, count_beside, margin
 from .eigen import Spectrum, spectrum_of
 from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_rows, width_for
@@ -24,8 +25,12 @@ from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_row
 def hessian_kernel(view: View, k: int | None, most: int, options: Options) -> Spectrum:
     """The degree-weighted Bethe Hessian, ready to give its eigenvalues."""
     options.pool.stage("counting")
-    kernel = view.hessian(options.r or view.r, options.assortative)
-    if options.r is None:
+    if options.r is not None:
+        kernel = view.hessian(options.r, options.assortative)
+    elif view.graph.is_correlation_matrix:
+        kernel = correlation_kernel(view.signed(), options.rng)
+    else:
+        kernel = view.hessian(view.r, options.assortative)
         kernel = allowing_for_density(kernel, view.graph.possible_entries)
     return spectrum_of(
         kernel, width_for(k) if k else min(most, 2 * FEW_GROUPS), options.rng, options.pool
@@ -86,12 +91,14 @@ def spectral_start(
         pool.stage("eigenvectors")
         gap = settle(spectrum, wanted)
         values = -spectrum.values[:wanted]
-        if options.r is None:
+        if options.r is None and not view.graph.is_correlation_matrix:
             r = find_zeta(spectrum, view, r, wanted, gap)
         pool.stage("k-means")
         points = unit_rows(spectrum.vectors(wanted))
         spectrum.release()
         labels = assign_groups(points, k, options.assign, options.rng, pool)
+        if count and view.graph.is_correlation_matrix:
+            labels = without_twins(view.signed(), labels, pool)
     spectrum.release()
     return Candidate(
         labels, "spectral", view.in_words() + reason, negative=count, eigenvalues=values, r=r
