@@ -35,7 +35,9 @@ def find_communities(
             starts = [flow_start(view, constraints, limit, options)]
         elif route == "modules":
             labels = clear_modules(view.signed(), options.rng, options.pool)
-            start = Candidate(labels, "multilevel", "the entries inside each group stand clear of noise")
+            start = Candidate(
+                labels, "multilevel", "the entries inside each group stand clear of noise"
+            )
             candidates.append(scored(view, start, options))
             continue
         else:

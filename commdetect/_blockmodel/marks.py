@@ -38,7 +38,9 @@ class Flows:
         k, arcs = group_count(labels), self._sent.sum()
         if k < 3 or k * k * _ARCS_PER_RATE > len(self._forward):
             return 0.0
-        first, second = (labels[end].astype(np.intp) for end in (self._edges.first, self._edges.second))
+        first, second = (
+            labels[end].astype(np.intp) for end in (self._edges.first, self._edges.second)
+        )
         seen = np.bincount(first * k + second, self._forward, k * k)
         seen += np.bincount(second * k + first, 1 - self._forward, k * k)
         expected = np.outer(np.bincount(labels, self._sent), np.bincount(labels, self._received))

@@ -74,7 +74,7 @@ class Merger:
             if other not in self.neighbours[one]:
                 continue
             gain = self.gain(one, other)
-            if -loss > gain + slack * (self.neighbours[one][other] - gain):  # one has grown since
+            if -loss > gain + slack * abs(self.neighbours[one][other] - gain):  # one has grown
                 heapq.heappush(heap, (-gain, one, other, slack + _SLACK))
             elif wanted(one, other):
                 kept, changed = self.merge(one, other)

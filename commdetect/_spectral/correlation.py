@@ -16,9 +16,11 @@ from .._leiden.aggregate import aggregate
 from .._leiden.iteration import leiden_iteration
 from .._leiden.objective import constant_potts
 from .._runtime.threads import ThreadPool
-from .._selection.thresholds import FEW_GROUPS, NEARLY_ALL, OVERFIT
+from .._selection.thresholds import NEARLY_ALL, OVERFIT
 
 _SAMPLED_NODES = 1000  # all their eigenvalues take a tenth of a second
+# Blocks without noise also leave most eigenvalues equal. More than these, `clear_modules` finds.
+_FEW_BLOCKS = 4
 _MARGIN = 2.0  # twice the usual, as many values are tried
 
 
@@ -30,7 +32,7 @@ def correlation_kernel(signed: Adjacency, rng: np.random.Generator) -> SparseKer
     # Groups must not count as noise. So the bulk is tried with each of the upper values as its
     # last. The values above it are brought down to it, since leaving them out would shorten it.
     least, positive = len(values) // 2, int((values > 0).sum())
-    if positive > FEW_GROUPS and values[least] - values[0] < OVERFIT * abs(values[0]):
+    if positive > _FEW_BLOCKS and values[least] - values[0] < OVERFIT * abs(values[0]):
         # With fewer samples than items, most values are equal, and the bulk lies wholly above them.
         least = len(values) - positive // 2
     for last in range(max(least - 1, 0), len(values)):
@@ -62,7 +64,10 @@ def without_twins(signed: Adjacency, labels: np.ndarray, pool: ThreadPool) -> np
     while merged.max() > 0:
         members = np.eye(merged.max() + 1)[merged]
         counts = sizes @ members
-        excess = members.T @ sums @ members / np.maximum(np.outer(counts, counts) - np.diag(counts), 1) - mean
+        excess = (
+            members.T @ sums @ members / np.maximum(np.outer(counts, counts) - np.diag(counts), 1)
+            - mean
+        )
         inside = np.sqrt(np.maximum(np.diag(excess), 1e-12))
         likeness = np.triu(excess / inside / inside[:, None], 1)
         if likeness.max() < NEARLY_ALL:

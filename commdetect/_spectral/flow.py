@@ -98,7 +98,9 @@ def flow_start(view: View, constraints: Constraints, least: int, options: Option
             if view.graph.describe.score(more) <= view.graph.describe.score(labels):
                 break
             labels = more
-        reason = f"the Bethe Hessian of senders and receivers has {plural(count, 'negative eigenvalue')}"
+        reason = (
+            f"the Bethe Hessian of senders and receivers has {plural(count, 'negative eigenvalue')}"
+        )
     reason = f"{view.in_words()}{reason}; the groups differ in where their edges lead"
     negative = None if k else count
     return Candidate(labels, "spectral", reason, negative=negative, eigenvalues=values, flow=True)

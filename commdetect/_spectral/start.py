@@ -5,21 +5,17 @@ from functools import partial
 import numpy as np
 
 from .._constraints.constraints import Constraints
-from .._graph.adjacency import Adjacency
-from .._graph.components import Components
 from .._graph.labels import group_count
-from .._kgroups.graph_kernels import bethe_hessian, natural_r
 from .._options import Options
 from .._results.candidate import Candidate
 from .._results.summary import plural
-from .._runtime.threads import ThreadPool
 from .._selection.thresholds import CLOSURE_MARGIN, FEW_GROUPS, MINOR
 from .._selection.views import View
 from .classic import embedded_start, negative_eigenvalues
 from .correlation import correlation_kernel, without_twins
-from .count import allowing_for_density, count_above_noise, count_beside, margin
+from .count import allowing_for_density, count_above_noise, count_beside
 from .eigen import Spectrum, spectrum_of
-from .embedding import assign_groups, find_zeta, leading_pairs, settle, unit_rows, width_for
+from .embedding import assign_groups, find_zeta, settle, unit_rows, width_for
 
 
 def hessian_kernel(view: View, k: int | None, most: int, options: Options) -> Spectrum:
@@ -117,19 +113,3 @@ def _camps(
     degrees = view.discounted().strengths()
     beside = count_beside(spectrum, count, degrees, options.rng, options.pool)
     return min(beside + 1, view.adjacency.n), count
-
-
-def lowest_eigenvalues(adjacency: Adjacency, count: int) -> tuple[np.ndarray, float, float]:
-    """For plots: the low end of the largest component's plain Bethe Hessian; r; the margin."""
-    pool = ThreadPool()
-
-    def solve() -> tuple[np.ndarray, float, float]:
-        if not len(adjacency.indices):
-            return np.empty(0), 1.0, 0.0
-        largest = Components(adjacency, pool).subgraph(0)
-        r, wanted = natural_r(largest.pattern(), pool), min(count, largest.n)
-        kernel = allowing_for_density(bethe_hessian(largest, r))
-        spectrum = leading_pairs(kernel, wanted, np.random.default_rng(0), pool, rough=True)
-        return -spectrum.values[:wanted], r, margin(largest.n)
-
-    return pool.run(solve, len(adjacency.indices))
