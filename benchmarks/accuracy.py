@@ -16,7 +16,7 @@ from common import DOCS, shared_folder, write_table
 import commdetect as cd
 from commdetect.generators import sbm
 from commdetect.plot._style import PALETTE
-from commdetect.studies._builtin import known_model_beliefs
+from commdetect.studies._optimum import known_model_beliefs
 
 PAGE = "accuracy.md"
 SEEDS = range(3)

@@ -32,12 +32,16 @@ def _two_mode(sent: Adjacency, received: Adjacency) -> Adjacency:
     )
 
 
-def arc_kernel(view: View) -> SparseKernel:
-    """The Bethe Hessian of the senders and receivers of A."""
+def senders_and_receivers(view: View) -> Adjacency:
+    """The arcs, as the edges of a two-mode graph."""
     shares = (view.kind.forward, 1 - view.kind.forward)
     split = _two_mode(*(view.adjacency.scaled(share).only(share > 0) for share in shares))
-    if not view.weights or split.weights.min() == split.weights.max():
-        split = split.pattern()
+    return split if view.weights and split.weights.min() < split.weights.max() else split.pattern()
+
+
+def arc_kernel(view: View) -> SparseKernel:
+    """The Bethe Hessian of the senders and receivers of A."""
+    split = senders_and_receivers(view)
     kernel = bethe_hessian(split, natural_r(split.pattern(), view.graph.pool))
     return allowing_for_density(kernel, 2 * view.adjacency.n**2)
 
@@ -98,9 +102,8 @@ def flow_start(view: View, constraints: Constraints, least: int, options: Option
             if view.graph.describe.score(more) <= view.graph.describe.score(labels):
                 break
             labels = more
-        reason = (
-            f"the Bethe Hessian of senders and receivers has {plural(count, 'negative eigenvalue')}"
-        )
+        matrix = "the net flow" if is_net else "senders and receivers"
+        reason = f"the Bethe Hessian of {matrix} has {plural(count, 'negative eigenvalue')}"
     reason = f"{view.in_words()}{reason}; the groups differ in where their edges lead"
     negative = None if k else count
     return Candidate(labels, "spectral", reason, negative=negative, eigenvalues=values, flow=True)

@@ -12,7 +12,7 @@ import commdetect as cd
 from commdetect._blockmodel.messages import Model
 from commdetect._blockmodel.propagation import Propagation
 from commdetect._runtime.threads import ThreadPool
-from commdetect.studies._builtin import known_model_beliefs
+from commdetect.studies._optimum import known_model_beliefs
 
 
 @pytest.mark.parametrize("planted", [True, False])

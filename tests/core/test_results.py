@@ -104,7 +104,7 @@ def test_a_partition_is_immutable_and_picklable():
 
 
 def test_a_pickle_from_a_later_release_is_refused():
-    state = {**cd.Graph([(0, 1)]).__getstate__(), "version": 2}
+    state = {**cd.Graph([(0, 1)]).__getstate__(), "version": 99}
     with pytest.raises(ValueError, match="upgrade"):
         cd.Graph.__new__(cd.Graph).__setstate__(state)
 
