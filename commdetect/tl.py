@@ -14,6 +14,7 @@ from ._runtime.optional import require
 __all__ = ["detect"]
 
 _KEY = "commdetect"
+_KINDS = ("signed", "directed")
 
 
 def detect(
@@ -68,7 +69,7 @@ def detect(
     if restrict_to is not None:
         cells, prefix = _restriction(adata, restrict_to)
         matrix, names = matrix[cells][:, cells], names[cells]
-    kind = {flag: options.pop(flag) for flag in ("signed", "directed") if flag in options}
+    kind: dict[str, Any] = {key: options.pop(key) for key in _KINDS if key in options}
     weight = "weight" if checks.flag("use_weights", use_weights) else None
     graph = Graph(matrix, weight=weight, **kind)
     if names.is_unique:
@@ -80,7 +81,7 @@ def detect(
     if restrict_to is not None:
         column = _within(adata.obs[restrict_to[0]], cells, prefix, column)
         key_added += "_R" * (key_added == _KEY)
-    params = dict(random_state=random_state, use_weights=use_weights, **kind, **options)
+    params = {"random_state": random_state, "use_weights": use_weights} | kind | options
     adata = adata.copy() if copy else adata
     adata.obs[key_added] = column
     adata.uns[key_added] = {

@@ -50,7 +50,7 @@ def page(outcome: Outcome, tree: Any = None, title: str | None = None) -> str:
     if title is None:
         title = f"Communities in {outcome.source}" if outcome.source else "Communities"
     body = [
-        _header(title, lines, first, len(levels)),
+        _header(title, lines, first, levels),
         tiles(_scores(outcome, subject, lines)),
         explorer_sections(levels, first, outcome.stability),
         "" if tree is None else _tree_section(levels),
@@ -76,13 +76,15 @@ def _own_file(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
-def _header(title: str, lines: dict[str, str], first: int, levels: int) -> str:
+def _header(title: str, lines: dict[str, str], first: int, levels: list[Subject]) -> str:
     """Of the summary's lines, those that no other part of the page has."""
     notes = [f"{name}: {line}." for name, line in lines.items() if name not in _SHOWN_ELSEWHERE]
-    if levels > 1:
+    if len(levels[first].proper) == 1:  # the first question is then why
+        notes.append(f"Method: {lines['Method']}.")
+    if len(levels) > 1:
         notes.append(
-            f"The hierarchy has {levels} levels. The scores, the adjacency and the sizes are those "
-            f"of level {first}."
+            f"The hierarchy has {len(levels)} levels. The scores, the adjacency and the sizes are "
+            f"those of level {first}."
         )
     paragraphs = "".join(f'<p class="note">{text(note)}</p>\n' for note in notes)
     return (

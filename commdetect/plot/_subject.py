@@ -70,8 +70,8 @@ class Subject:
             others, weights = self.between.indices[entries], self.between.data[entries]
             clash = np.bincount(hues[others], weights * chosen[others], len(PALETTE))
             # Where large communities all touch, weak ties would decide, and some colours crowd.
-            clash[clash < _WEAK_TIE * clash.max()] = 0
-            hues[group], chosen[group] = np.lexsort((uses, clash))[0], True
+            strong = np.where(clash < _WEAK_TIE * clash.max(), 0, clash)
+            hues[group], chosen[group] = np.lexsort((uses, clash > 0, strong))[0], True
             uses[hues[group]] += 1
         return hues
 
