@@ -12,7 +12,7 @@ from .._leiden.aggregate import aggregate
 from .._leiden.consensus import consensus
 from .._leiden.iteration import Level, ascend, descend, leiden_iteration
 from .._leiden.move import move_nodes
-from .._leiden.objective import Objective, modularity_score
+from .._leiden.objective import Objective, modularity, modularity_score
 from .._options import Options
 from .._results.candidate import Candidate
 from .._runtime.jit import compiled
@@ -97,6 +97,10 @@ def _coarse_or_fine(
     if warm is not None and _is_mostly_kept(warm, coarse):  # a warm start stays at its own level
         return [Candidate(coarse, "multilevel", reason, levels=(None,))]
 
+    as_coarse = Candidate(coarse, "multilevel", reason, levels=(None, None))
+    if view.kind.signs.size:
+        return [as_coarse, *_finer_among_friends(view, objective, coarse, options)]
+
     # A large graph reuses its first blocks, which are far smaller than any community. The
     # resolution, which need not be exact, comes from the blocks of those.
     depth = min(int(len(objective.adjacency.indices) > LARGE / 3), len(levels) - 1)
@@ -113,11 +117,8 @@ def _coarse_or_fine(
         begin = levels[depth].groups if depth or warm is not None else None
         upper = ascend(levels[depth].objective.at(resolution), begin, rng, pool)
         fine = descend(levels[:depth] + upper, rng, pool)
-    as_coarse = Candidate(
-        coarse, "multilevel", reason, levels=(None, None if fine is coarse else fine)
-    )
-    reason = f"the fine level (resolution {resolution:.3g}) fitted better than the coarse"
-    as_fine = Candidate(fine, "multilevel", reason, levels=(coarse, None), resolution=resolution)
+    as_coarse = as_coarse._replace(levels=(None, None if fine is coarse else fine))
+    as_fine = _fine_level(coarse, fine, resolution)
     if group_count(fine) <= group_count(coarse):
         return [as_coarse]
     lumps = _only_lumps(objective.adjacency, coarse, fine, pool)
@@ -127,6 +128,24 @@ def _coarse_or_fine(
         return [as_fine._replace(cliques=loose and not cuts_triangles(graph, fine))]
     # Heavy edges hold small groups together in any graph, so with weights the score decides.
     return [as_coarse, as_fine] if lumps else [as_coarse]
+
+
+def _fine_level(coarse: np.ndarray, fine: np.ndarray, resolution: float) -> Candidate:
+    reason = f"the fine level (resolution {resolution:.3g}) fitted better than the coarse"
+    return Candidate(fine, "multilevel", reason, levels=(coarse, None), resolution=resolution)
+
+
+def _finer_among_friends(
+    view: View, objective: Objective, coarse: np.ndarray, options: Options
+) -> list[Candidate]:
+    """The fine level of a signed graph, at the resolution that its positive edges imply."""
+    friends = view.adjacency.only(view.kind.signs > 0)
+    groups = aggregate(modularity(friends), coarse, options.pool)
+    resolution = _implied_resolution(groups, friends.strengths().sum())
+    if resolution < 1 + _RESOLUTION_SETTLED:
+        return []
+    fine = leiden_iteration(objective.at(resolution), None, options.rng, options.pool)
+    return [_fine_level(coarse, fine, resolution)]
 
 
 def _is_mostly_kept(before: np.ndarray, after: np.ndarray) -> bool:

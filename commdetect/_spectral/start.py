@@ -77,7 +77,8 @@ def spectral_start(
     if view.kind.signs.size:
         k, wanted = _camps(view, spectrum, k, count, most, options)
     values = -spectrum.values[:wanted] if count and options.r is None else None
-    if k == 1:
+    may_divide = view.kind.signs.size and k == count and not start.size
+    if k == 1 and not may_divide:
         labels = np.zeros(n, dtype=np.int32)
     elif group_count(start) == k:
         labels, reason = start, f"{reason}, and it went on from the start partition"
@@ -93,12 +94,24 @@ def spectral_start(
         points = unit_rows(spectrum.vectors(wanted))
         spectrum.release()
         labels = assign_groups(points, k, options.assign, options.rng, pool)
+        if may_divide:
+            labels = _with_small_camp(view, points, labels, options)
         if count and view.graph.is_correlation_matrix:
             labels = without_twins(view.signed(), labels, pool)
     spectrum.release()
     return Candidate(
         labels, "spectral", view.in_words() + reason, negative=count, eigenvalues=values, r=r
     )
+
+
+def _with_small_camp(
+    view: View, points: np.ndarray, labels: np.ndarray, options: Options
+) -> np.ndarray:
+    """A camp may be too small to part its vector from that of agreement, and still pay."""
+    count = min(group_count(labels) + 1, len(labels))
+    more = assign_groups(points, count, options.assign, options.rng, options.pool)
+    describe = view.graph.describe
+    return more if describe.score(more) > max(describe.score(labels), 0) else labels
 
 
 def _camps(
