@@ -6,7 +6,8 @@ table has what it costs to read each kind of graph.
 
 import tempfile
 import time
-import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -53,15 +54,18 @@ def measure(path: Path, delimiter: str) -> tuple[float, float]:
 
 
 def cost_of_kind(path: Path, kind: str) -> list[float]:
-    """Seconds and peak MB. For two modes, each id is both a row and a column: the worst case."""
+    """Time and memory. For two modes, each id is both a row and a column: the worst case."""
     write_edges(path, "{0},{1},{2:.3f}\n", -0.4995 if kind == "signed" else 0.5)
     flags = {} if kind == "plain" else {kind: True}
     best = min(seconds(cd.read, path, **flags) for _ in range(REPEATS))
-    tracemalloc.start()
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return [best, fresh.submit(peak_memory, path, flags).result()]
+
+
+def peak_memory(path: Path, flags: dict[str, bool]) -> int:
+    """The most kB that a process holds while it reads, as Linux reports it."""
     cd.read(path, **flags)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return [best, peak / 1e6]
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
 
 
 def main() -> None:

@@ -180,13 +180,15 @@ def _content(
 def _draw(arguments: argparse.Namespace, outcome: "Outcome") -> None:
     if arguments.plot is not None:
         from .. import plot
+        from ..plot._hierarchy import figure_size
         from ..plot._render import render
 
         kind = kind_of(arguments.plot, "--plot", PICTURE_KINDS)
         if outcome.tree is None:
             drawn = render(lambda ax: plot.graph(outcome.partition, ax=ax), _PICTURE_SIZE, kind)
         else:
-            drawn = render(lambda ax: plot.hierarchy(outcome.tree, ax=ax), _PICTURE_SIZE, kind)
+            size = figure_size(len(outcome.tree))
+            drawn = render(lambda ax: plot.hierarchy(outcome.tree, ax=ax), size, kind)
         write(arguments.plot, drawn, arguments.quiet)
     if arguments.report is not None:
         from .._report.page import page

@@ -1,9 +1,12 @@
 """What a certificate is about, and how a bound on matrices becomes a count of nodes.
 
-A partition into k groups is the projector X with X_ij = 1/size when i and j share a group. Its
-ratio association is <A, X>, and a *rival* is any partition X' into k groups with
-<A, X'> ≥ <A, X>. Each bound limits the *distance* k − <X, X'> of every rival. The proofs are in
-docs/trust.md.
+Let A be the adjacency without its diagonal. A partition into k groups is the projector X with
+X_ij = 1/n_a when i and j are both in group a, of size n_a. Then <A, X> is twice its ratio
+association, and a *rival* is any partition X' into k groups with <A, X'> ≥ <A, X>. The spectral and
+the semidefinite bound each limit the *distance* g = k − <X, X'> of every rival.
+
+The approach is the optimality interval of Meilă's lecture (see `certify`). `most_moved` is sharper
+than its ε = g·p_max, and the spectral bound needs no leading eigenvectors.
 """
 
 import math
@@ -60,7 +63,18 @@ def claim_of(graph: Graph, labels: np.ndarray) -> Claim:
 def most_moved(distance: float, sizes: np.ndarray) -> int | None:
     """The most nodes that a partition within `distance` can place differently.
 
-    None unless that shows every group to keep more than half of its nodes.
+    None unless that shows every group to keep more than half of its nodes: g < 1/2, or a count
+    under half the smallest group.
+
+    Claim: if g < 1, at most n_max·g/(2 − g) nodes move, and no group loses more than a share g.
+
+    Proof: let n_ab nodes lie in group a and in the rival's group b. Put r_ab = n_ab/n_a and
+    q_ab = n_ab/n'_b, so that <X, X'> = Σ_b Σ_a q_ab r_ab and Σ_a q_ab = 1. Match each b with the a
+    of largest r_ab. Then <X, X'> is at most the sum of the matched r_ab, so g ≥ L, the sum over
+    groups a of the share that a loses. An unmatched group would lose a share of 1, so the matching
+    is one to one; number it b ↔ b. For a ≠ b, r_bb − r_ab ≥ 1 − L, and so
+    g ≥ L + (1 − L) Σ_b (1 − q_bb). If m nodes move and x = m/n_max, then L ≥ x and, as
+    n'_b ≤ n_max + m, Σ_b (1 − q_bb) ≥ x/(1 + x). Hence g ≥ x + (1 − x)x/(1 + x) = 2x/(1 + x).
     """
     if not distance < 1:
         return None

@@ -2,6 +2,12 @@
 
 That is the largest xᵀAx over unit vectors x that add up to zero on every group. An iterative
 eigensolver approaches it from below and can miss it, so its answer is never taken as the bound.
+
+Up to 1,000 nodes a dense solver gives it. Above, Lanczos iteration gives a guess θ. Let
+C = (I − X)A(I − X), let p be the Chebyshev polynomial of degree 100 for the interval from −(largest
+weighted degree) to θ, and let V hold four standard normal vectors. If u is the top eigenvector of C
+and λ its eigenvalue, ‖p(C)V‖ ≥ |p(λ)| ‖uᵀV‖, and ‖uᵀV‖ < τ has probability below τ⁴/8. As p rises
+beyond θ, ν = p⁻¹(max(1, ‖p(C)V‖/τ)) is at least λ but for that probability.
 """
 
 import math

@@ -2,6 +2,17 @@
 
 The solver only proposes multipliers. The bound is computed from them afresh and is valid for any
 multipliers at all, so an inaccurate solution can weaken it but cannot make it false.
+
+In the notation of `claim`, the program minimises <X, X'> over the positive semidefinite X' with
+entries at least 0, rows that sum to 1, trace k and <A, X'> ≥ <A, X>. Its multipliers are t for the
+last constraint and N for the entries, with negative ones set to 0. With S = X − tA − N, every rival
+has
+
+    <X, X'> = <S, X'> + t <A, X'> + <N, X'> ≥ <S, X'> + t <A, X>.
+
+X' projects onto the constant vector and k − 1 directions orthogonal to it. So <S, X'> is at least
+1ᵀS1/n plus the k − 1 lowest eigenvalues of S on the vectors that sum to 0, which a dense solver
+computes. This completes (t, N) to a feasible point of the dual in the best way.
 """
 
 from typing import NamedTuple

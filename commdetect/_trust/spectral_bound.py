@@ -1,4 +1,21 @@
-"""The spectral bound on the distance of a rival, in memory linear in the edges."""
+"""The spectral bound on the distance of a rival, in memory linear in the edges.
+
+In the notation of `claim`, both X and X' fix the constant vector. In the rest of the range of X,
+take orthonormal z_1, …, z_(k−1) that diagonalise XAX, with μ_i = z_iᵀAz_i and ρ_i = ‖(I − X)Az_i‖.
+Let ν be at least xᵀAx for every unit x with Xx = 0. Put d_i = 1 − z_iᵀX'z_i, so that g = Σ d_i.
+Since X' is a projector, ‖(I − X)X'z_i‖² ≤ d_i(1 − d_i), and (I − X)X'(I − X) has trace g.
+Splitting A into blocks by X,
+
+    0 ≤ <A, X' − X> ≤ Σ_i [−(μ_i − ν) d_i + 2 ρ_i √(d_i (1 − d_i))].
+
+Add t ≥ 0 times this to g, and maximise over each d_i:
+
+    g ≤ Σ_i (s_i + √(s_i² + 4 t² ρ_i²)) / 2,   where s_i = 1 − t (μ_i − ν).
+
+Any t is valid, and the best is searched for. Above 1,000 groups, the z_i are the k scaled group
+indicators, and the μ_i the lower ends of their Gershgorin discs, for which the same inequality
+holds. Only one eigenvalue, ν, is needed, so no count of repeated eigenvalues can go wrong.
+"""
 
 from typing import NamedTuple
 
