@@ -53,7 +53,7 @@ def adjacency(graph: Any, partition: Any = None, *, ax: Any = None) -> Any:
 
 def draw_adjacency(ax: Any, subject: Subject) -> Any:
     graph, is_column = subject.graph, subject.ties.is_column
-    order = np.lexsort((-subject.ties.degree, np.argsort(subject.order)[subject.labels]))
+    order = np.lexsort((-graph._adjacency.degrees(), np.argsort(subject.order)[subject.labels]))
     sides = (order[~is_column[order]], order[is_column[order]]) if graph.two_mode else (order,) * 2
     if not all(map(len, sides)):
         return nothing_to_show(ax, f"The graph has no {'edges' if len(graph) else 'nodes'}")
@@ -98,20 +98,24 @@ def _image(subject: Subject, down: Side, across: Side) -> np.ndarray:
 
 def _cell_weights(subject: Subject, down: Side, across: Side) -> np.ndarray:
     """The weight between communities in each cell, and the weight inside them."""
-    matrix, labels = subject.graph.adjacency, subject.labels
-    row_cell, column_cell = np.full((2, len(labels)), -1)
+    graph, labels = subject.graph, subject.labels
+    links = graph._stored.adjacency
+    weights = graph._stored.arcs if graph.directed else links.weights
+    row_cell, column_cell = np.zeros((2, len(labels)), dtype=np.int32)
     for cell, side in ((row_cell, down), (column_cell, across)):
         cell[side.order] = np.arange(len(side.order)) // side.step
-    shape, lengths = (2, down.cells, across.cells), np.diff(matrix.indptr)
+    shape, degrees = (2, down.cells, across.cells), links.degrees()
     sums = np.zeros(np.prod(shape))
-    for start, stop in row_spans(matrix.indptr, _ENTRIES_AT_ONCE):
-        entries = slice(matrix.indptr[start], matrix.indptr[stop])
-        rows = np.repeat(np.arange(start, stop), lengths[start:stop])
-        columns = matrix.indices[entries]
+    # The rows of a two-mode graph come first, and their entries hold every edge.
+    for start, stop in row_spans(links.indptr[: len(down.order) + 1], _ENTRIES_AT_ONCE):
+        entries = slice(links.indptr[start], links.indptr[stop])
+        rows, columns = (
+            np.repeat(np.arange(start, stop), degrees[start:stop]),
+            links.indices[entries],
+        )
         keys = (labels[rows] == labels[columns]) * down.cells + row_cell[rows]
         keys = keys * across.cells + column_cell[columns]
-        shown = (row_cell[rows] >= 0) & (rows != columns)
-        sums += np.bincount(keys[shown], matrix.data[entries][shown], len(sums))
+        sums += np.bincount(keys, weights[entries] if weights.size else None, len(sums))
     return sums.reshape(shape)
 
 
