@@ -49,10 +49,13 @@ class _Match(NamedTuple):
     warning: str | None = None
 
     @property
+    def shared(self) -> int:
+        return len(np.unique(self.places[self.places >= 0]))
+
+    @property
     def fit(self) -> float:
         """The share of the table's and the side's nodes that both have."""
-        shared = len(np.unique(self.places[self.places >= 0]))
-        return shared / max(len(self.places) + len(self.side.nodes) - shared, 1)
+        return self.shared / max(len(self.places) + len(self.side.nodes) - self.shared, 1)
 
 
 def joined(contents: Contents, table: Any) -> Contents:
@@ -125,15 +128,15 @@ def _sides(contents: Contents) -> list[_Side]:
 
 def _best_match(columns: dict[Hashable, list[Any]], sides: list[_Side]) -> _Match:
     """Rows and columns may have the same ids, so a table is about the side that it fits best."""
-    matches = sorted((_match(columns, side) for side in sides), key=lambda match: -match.fit)
-    best = matches[0]
+    whole, *modes = (_match(columns, side) for side in sides)
+    modes = sorted((match for match in modes if match.fit), key=lambda match: -match.fit)
+    best = modes[0] if modes and modes[0].shared >= whole.shared else whole
     if not best.fit and len(sides[0].nodes):
         raise ValueError(
             f"no column names a node of the graph, which has e.g. {shown(sides[0].nodes[0])}. Put "
             "the nodes in the first column, or in one called 'id'."
         )
-    modes = [match for match in matches if match.side is not sides[0] and match.fit]
-    if best.side is not sides[0] and len(modes) == 2 and (best.fit < 1 or modes[1].fit == 1):
+    if best is not whole and len(modes) == 2 and (best.fit < 1 or modes[1].fit == 1):
         doubt = (
             f"its ids were taken for {best.side.noun}s, but {modes[1].side.noun}s have them too. "
             f"To be sure, write them as the graph has them, such as {shown(sides[0].nodes[-1])}"

@@ -294,10 +294,13 @@ def test_an_index_beyond_the_shorter_side(write):
         cd.read(write(text), two_mode=True)
 
 
-def test_public_files(shared):
+def test_public_files(shared, monkeypatch):
     path = shared / "formats" / "media_user_incidence.csv"
     expected, graph = pd.read_csv(path, index_col=0), cd.read(path, two_mode=True)
     assert modes_of(graph) == (list(expected.index), list(expected.columns))
     assert np.array_equal(graph.adjacency.toarray()[:10, 10:], expected)
     path = shared / "networks" / "drosophila" / "right_adjacency.csv"
     assert np.array_equal(cd.read(path, directed=True).adjacency.toarray(), np.loadtxt(path))
+    monkeypatch.setenv("COMMDETECT_DATA", str(shared / "networks"))
+    graph = cd.datasets.load("drosophila-right", directed=True)[0]
+    assert np.array_equal(graph.adjacency.toarray(), np.loadtxt(path))

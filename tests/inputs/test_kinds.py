@@ -290,6 +290,15 @@ def test_a_node_table_describes_the_mode_that_it_fits():
     assert more.attributes["title"][-2:] == ("one", "two")
 
 
+def test_a_node_table_may_describe_some_of_both_modes():
+    table = pd.DataFrame({"id": list("abcx"), "age": [1, 2, 3, 4]})
+    with pytest.warns(UserWarning, match="2 of 6 nodes have no row"):
+        graph = cd.Graph(LONG, two_mode=True, node_table=table)
+    assert graph.attributes["age"] == (1, 2, 3, 4, None, None)
+    bare = cd.Graph(graph, weight=None)
+    assert (modes_of(bare), entries_of(bare)) == (modes_of(graph), dict.fromkeys(TIES, 1))
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_graph_remembers_its_kind(kind):
     graph = cd.Graph([(0, 1, 2), (1, 2, -1 if kind == "signed" else 1)], **{kind: True})

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .assemble import Stored, assemble, edges_of
+from .assemble import Stored, assemble, edges_of, stored
 from .edges import Edges, Matrix
 from .plausibility import check_graph, check_modes, check_table
 from .request import Request
@@ -65,5 +65,8 @@ def rebuilt(graph: Stored, request: Request) -> Stored:
         raise ValueError(
             "this Graph has lost its direction: pass directed=True where it is built or read"
         )
+    if request.kind == graph.kind and not (request.signed or request.directed):
+        bare = stored(graph.nodes, graph.adjacency, graph.loops, binary=True)
+        return replace(graph, adjacency=bare.adjacency, unit=bare.unit, loops=bare.loops)
     dropped = graph.dropped_direction and not request.two_mode
     return replace(of_kind(edges_of(graph), request), dropped_direction=dropped)
