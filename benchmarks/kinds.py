@@ -3,11 +3,13 @@
 Rewrites the tables of docs/kinds.md. The times of each kind are in speed.py.
 """
 
+import runpy
+
 import igraph
 import leidenalg
 import numpy as np
 from accuracy import ami
-from common import shared_folder, write_table
+from common import DOCS, shared_folder, write_table
 from scipy import sparse
 from sknetwork.clustering import Leiden, Louvain
 
@@ -118,23 +120,8 @@ def planted() -> None:
     write_table(PAGE, "planted-kinds", ["Graph", "k free", "k given", "Peer"], rows)
 
 
-def nested(branches: tuple[int, ...], size: int, degrees: tuple[float, ...], seed: int):
-    """Each node has `degrees[0]` edges to anywhere, and the others within each of its groups."""
-    rng, n = np.random.default_rng(seed), int(np.prod(branches)) * size
-    spans = n // np.cumprod([1, *branches])
-    pairs = []
-    for span, degree in zip(spans, degrees, strict=True):
-        first = rng.integers(n, size=int(n * degree / 2))
-        pairs.append(
-            np.column_stack([first, first // span * span + rng.integers(span, size=len(first))])
-        )
-    pairs = np.concatenate(pairs)
-    graph = cd.Graph(sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(n, n)), weight=None)
-    return graph, [np.arange(n) // span for span in spans[1:]]
-
-
 def hierarchies() -> None:
-    rows = []
+    rows, nested = [], runpy.run_path(str(DOCS.parent / "tests/awkward_graphs.py"))["nested"]
     for branches, size, degrees in [
         ((6, 8), 160, (2, 8, 10)),
         ((6, 8), 160, (1, 2, 14)),

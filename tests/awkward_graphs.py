@@ -72,3 +72,18 @@ def correlations(k, size, samples, common, seed=0):
     rng, truth = np.random.default_rng(seed), np.arange(k * size) // size
     series = rng.normal(size=(k * size, samples)) + rng.normal(size=(k, samples))[truth]
     return abs(np.corrcoef(series + common * rng.normal(size=samples))), truth
+
+
+def nested(branches, size, degrees, seed):
+    """Each node has `degrees[0]` edges to anywhere, and the others within each of its groups."""
+    rng, n = np.random.default_rng(seed), int(np.prod(branches)) * size
+    spans, pairs = n // np.cumprod([1, *branches]), []
+    for span, degree in zip(spans, degrees, strict=True):
+        first = rng.integers(n, size=int(n * degree / 2))
+        pairs.append([first, first // span * span + rng.integers(span, size=len(first))])
+    matrix = sparse.coo_array(
+        (np.ones(sum(len(each[0]) for each in pairs)), np.hstack(pairs)), (n, n)
+    )
+    return 1.0 * (sparse.triu(matrix + matrix.T, 1) > 0), [
+        np.arange(n) // span for span in spans[1:]
+    ]

@@ -48,7 +48,8 @@ class Kind(NamedTuple):
         """The kind of the graph's pattern, in which a pair linked both ways is split evenly."""
         if self.name != "directed":
             return self
-        return self._replace(marks=np.where((self.marks > 0) & (self.marks < 1), 0.5, self.marks))
+        uneven = (self.marks > 0) & (self.marks < 1) & (self.marks != 0.5)
+        return self._replace(marks=np.where(uneven, 0.5, self.marks)) if uneven.any() else self
 
     def is_row(self, adjacency: Adjacency) -> np.ndarray:
         """Which nodes of a two-mode graph are in the first mode and have an edge."""

@@ -181,7 +181,10 @@ class FilteredSpectrum(Spectrum):
         """Bound the spectrum. The Collatz–Wielandt quotient of any positive vector is a bound."""
         adjacency = kernel.adjacency
         if adjacency.weighted and adjacency.weights.min() < 0:
-            adjacency = adjacency._replace(weights=np.abs(adjacency.weights))
+            are_signs = bool(((adjacency.weights == 1) | (adjacency.weights == -1)).all())
+            adjacency = (
+                adjacency.pattern() if are_signs else adjacency.scaled(np.sign(adjacency.weights))
+            )
         ratios = abs(kernel.scale) / kernel.node_weights
         vector = np.sqrt(adjacency.strengths() * ratios) + 1e-30
         for _ in range(3):

@@ -4,12 +4,10 @@ Each node is split into a sender and a receiver. The Bethe Hessian of that two-m
 negative eigenvalue for each singular value of the arcs that stands clear of noise.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .._constraints.constraints import Constraints
-from .._graph.adjacency import NO_WEIGHTS, Adjacency
+from .._graph.adjacency import Adjacency
 from .._kgroups.graph_kernels import bethe_hessian, natural_r
 from .._kgroups.low_rank import hartigan_on_points
 from .._kgroups.sparse import SparseKernel
@@ -48,21 +46,19 @@ def arc_kernel(view: View) -> SparseKernel:
 
 def net_flow_kernel(view: View) -> SparseKernel:
     """The same for A − Aᵀ. It sees nothing but direction, and that down to the threshold."""
+    one_way = view.kind.forward != 0.5
     net = view.adjacency._replace(weights=np.sign(view.kind.forward - 0.5))
-    net = net.only(net.weights != 0)
-    split = _two_mode(net, net._replace(weights=-net.weights))
+    net = net if one_way.all() else net.only(one_way)
+    split = _two_mode(net, net)
+    split.weights[len(net.weights) :] *= -1
     r = natural_r(net.pattern(), view.graph.pool)
-    return bethe_hessian(split._replace(weights=NO_WEIGHTS), r, signs=split.weights)
+    return bethe_hessian(split.pattern(), r, signs=split.weights)
 
 
-def _kernels(view: View, least: int) -> Iterator[tuple[SparseKernel, bool]]:
-    """Each kernel worth a try, and whether it is that of the net flow."""
-    yield arc_kernel(view), False
-    # Nodes that send more than they receive, beyond chance, would pass for groups in the net flow.
+def _is_balanced(view: View) -> bool:
+    """Nodes that send more than they receive, beyond chance, would pass for groups of net flow."""
     net = np.sign(view.kind.forward - 0.5)
-    is_balanced = (view.adjacency.row_sums(net) ** 2).sum() < EXCESS * np.abs(net).sum()
-    if least == 2 and is_balanced and view.graph.is_tree_like and not view.graph.is_small:
-        yield net_flow_kernel(view), True
+    return bool((view.adjacency.row_sums(net) ** 2).sum() < EXCESS * np.count_nonzero(net))
 
 
 def flow_start(view: View, constraints: Constraints, least: int, options: Options) -> Candidate:
@@ -72,10 +68,13 @@ def flow_start(view: View, constraints: Constraints, least: int, options: Option
         reason = f"k = {k} was given, and it went on from the start partition"
         return Candidate(start, "spectral", view.in_words() + reason, flow=True)
     pool.stage("counting")
-    for kernel, is_net in _kernels(view, least):
+    is_sparse = view.graph.is_tree_like and not view.graph.is_small
+    for is_net in (True, False) if least == 2 and is_sparse and _is_balanced(view) else (False,):
+        kernel = net_flow_kernel(view) if is_net else arc_kernel(view)
         spectrum = spectrum_of(kernel, width_for(k or least), options.rng, pool)
-        quick = not is_net and not view.graph.is_small
-        count = count_above_noise(spectrum, k or FEW_GROUPS, quick=quick)
+        count = count_above_noise(spectrum, k or FEW_GROUPS, quick=True)
+        if is_net and count < least:
+            count = count_above_noise(spectrum, k or FEW_GROUPS)
         if count >= least:
             break
     if k is None and not least <= count < min(FEW_GROUPS, n - 1):
@@ -88,6 +87,7 @@ def flow_start(view: View, constraints: Constraints, least: int, options: Option
     values, vectors = -spectrum.values[:wanted], spectrum.vectors(wanted)
     points = unit_rows(np.hstack([vectors[:n], vectors[n:]]))
     spectrum.release()
+    del kernel, spectrum, vectors
     pool.stage("k-groups")
 
     def grouped(groups: int) -> np.ndarray:

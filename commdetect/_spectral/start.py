@@ -44,9 +44,8 @@ def count_groups(
         if view.corrected_for
         else 0.0
     )
-    count = partial(
-        count_above_noise, spectrum, most, trivial=int(options.assortative), beyond=beyond
-    )
+    trivial = int(options.assortative and not view.kind.signs.size)
+    count = partial(count_above_noise, spectrum, most, trivial=trivial, beyond=beyond)
     if constraints.start.size:
         spectrum.hint(constraints.start)
         if (quick := count(quick=True)) == group_count(constraints.start) > 1:

@@ -9,7 +9,9 @@ from support import labelled_graphs
 
 import commdetect as cd
 from commdetect._graph.adjacency import Adjacency
+from commdetect._graph.kind import Kind
 from commdetect._graph.labels import compact
+from commdetect._leiden import objective as objectives
 from commdetect._leiden.aggregate import aggregate
 from commdetect._leiden.iteration import leiden_iteration
 from commdetect._leiden.merge import Merger
@@ -20,8 +22,28 @@ from commdetect._runtime.threads import ThreadPool
 
 
 def constant_potts(adjacency):
-    """A whole new objective: every pair of nodes expects the same weight."""
-    return Objective(adjacency, NullModel((np.ones(adjacency.n),), ((0.1,),)))
+    return objectives.constant_potts(adjacency).at(0.1)
+
+
+def marks(adjacency, values):
+    """A random value for each edge, and its two entries in a dense matrix."""
+    upper = np.triu(np.random.default_rng(0).choice(values, (adjacency.n,) * 2), 1)
+    return upper, (adjacency.rows(), adjacency.indices)
+
+
+def signed(adjacency):
+    upper, entries = marks(adjacency, [1.0, -1.0])
+    return modularity(adjacency, kind=Kind("signed", (upper + upper.T)[entries]))
+
+
+def directed(adjacency):
+    upper, entries = marks(adjacency, [0.0, 0.3, 1.0])
+    return modularity(adjacency, kind=Kind("directed", (upper + np.tril(1 - upper.T, -1))[entries]))
+
+
+def two_mode(adjacency):
+    adjacency = adjacency.only((adjacency.rows() + adjacency.indices) % 2 == 1)
+    return modularity(adjacency, kind=Kind("two_mode", 1.0 * (adjacency.rows() % 2)))
 
 
 def signed_with_two_terms(adjacency):
@@ -36,14 +58,19 @@ def signed_with_two_terms(adjacency):
 @st.composite
 def problems(draw):
     graph, labels = draw(labelled_graphs())
-    build = draw(st.sampled_from([modularity, constant_potts, signed_with_two_terms]))
+    build = draw(
+        st.sampled_from(
+            [modularity, constant_potts, signed, directed, two_mode, signed_with_two_terms]
+        )
+    )
     objective = build(cd.Graph(graph)._adjacency).at(draw(st.floats(0.2, 4)))
     return objective, labels.astype(np.int32)
 
 
 def dense_value(objective, labels):
     masses, rates = map(np.array, objective.null)
-    matrix = objective.adjacency.to_dense() - objective.resolution * masses.T @ rates @ masses
+    rates = np.where(rates > 0, objective.resolution * rates, rates)
+    matrix = objective.adjacency.to_dense() - masses.T @ rates @ masses
     return matrix[labels[:, None] == labels].sum()
 
 
@@ -81,7 +108,7 @@ def test_a_group_whose_weights_cancel_is_listed_once():
 
 
 @given(problems())
-def test_a_node_takes_the_best_move_to_a_neighbours_group(problem):
+def test_a_node_takes_the_best_move_to_a_neighbours_group_or_a_new_one(problem):
     objective, labels = problem
     linked = objective.adjacency.to_dense() != 0
     for node in range(len(labels)):
@@ -90,6 +117,7 @@ def test_a_node_takes_the_best_move_to_a_neighbours_group(problem):
             objective, labels, np.random.default_rng(0), ThreadPool(1), pinned=~alone
         )
         options = [np.where(alone, group, labels) for group in labels[linked[node] | alone]]
+        options.append(np.where(alone, labels.max() + 1, labels))
         best = max(dense_value(objective, option) for option in options)
         assert dense_value(objective, moved) == pytest.approx(best, abs=1e-7)
 
@@ -130,6 +158,19 @@ def test_a_mergers_gain_is_the_change_in_the_objective(problem):
 
     merger.merge_while(wanted)
     check()
+
+
+@given(problems(), st.integers(1, 4))
+def test_a_limit_on_sizes_holds_on_every_level(problem, most):
+    found = leiden_iteration(
+        problem[0].limited(most), None, np.random.default_rng(0), ThreadPool(1)
+    )
+    assert np.bincount(found).max() <= most
+
+
+def test_merging_ends_where_the_expected_weight_is_negative():
+    graph, _ = cd.generators.signed_sbm(2000, 3, degree=10, snr=1.5)
+    assert cd.detect(graph, 3, method="multilevel").k == 3
 
 
 def test_a_new_objective_finds_its_own_optimum():

@@ -1,0 +1,78 @@
+"""`max_size`, alone and with `min_size`, `fixed` and k."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import commdetect as cd
+
+
+@given(st.integers(2, 40), st.integers(1, 8), st.integers(0, 8), st.booleans(), st.integers(0, 99))
+def test_on_a_connected_graph_limits_are_refused_only_if_no_partition_meets_them(
+    n, least, more, give_k, seed
+):
+    graph = nx.compose(nx.barabasi_albert_graph(n, 1, seed), nx.gnm_random_graph(n, n, seed))
+    least = min(least, n)
+    counts = [k for k in range(1, n + 1) if k * least <= n <= k * (least + more)]
+    k = counts[seed % len(counts)] if give_k and counts else None
+    if not counts:
+        with pytest.raises(ValueError, match="min_size"):
+            cd.detect(graph, min_size=least, max_size=least + more)
+        return
+    sizes = np.bincount(cd.detect(graph, k, min_size=least, max_size=least + more).labels)
+    assert least <= sizes.min() <= sizes.max() <= least + more
+    assert k in (None, len(sizes))
+
+
+def test_a_limit_that_does_not_bind_changes_nothing():
+    graph = nx.karate_club_graph()
+    assert cd.detect(graph, max_size=20) == cd.detect(graph)
+
+
+def test_a_large_group_is_split_along_its_own_parts():
+    ring = nx.ring_of_cliques(60, 5)
+    assert np.bincount(cd.detect(ring, resolution=1).labels).max() > 9
+    assert cd.detect(ring, resolution=1, max_size=9).overlap(np.arange(300) // 5) == 1
+
+
+def test_pieces_are_connected_and_lie_within_the_groups():
+    graph = nx.planted_partition_graph(3, 100, 0.15, 0.005, seed=0)
+    whole, found = cd.detect(graph).to_dict(), cd.detect(graph, max_size=30)
+    for piece in found:
+        assert len(piece) <= 30
+        assert nx.is_connected(graph.subgraph(piece))
+        assert len({whole[node] for node in piece}) == 1
+
+
+@pytest.mark.parametrize("k", [None, 5])
+def test_fixed_nodes_hold_within_both_limits(k):
+    fixed = {0: "a", 33: "a", 1: "b", 32: "c"}
+    found = cd.detect(nx.karate_club_graph(), k, fixed=fixed, min_size=5, max_size=8)
+    labels, sizes = found.labels, np.bincount(found.labels)
+    assert labels[0] == labels[33]
+    assert len({labels[0], labels[1], labels[32]}) == 3
+    assert 5 <= sizes.min() <= sizes.max() <= 8
+
+
+def test_roles_are_halved_and_not_scattered():
+    graph, _ = cd.generators.directed_sbm(900, 3, degree=30, forward=1)
+    found = cd.detect(graph, max_size=200)
+    assert found.k <= 6
+    assert np.bincount(found.labels).max() <= 200
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"k": 3, "max_size": 10}, "raise k to 4, or max_size to 12"),
+        ({"min_size": 5, "max_size": 4}, "larger than"),
+        ({"min_size": 10, "max_size": 11}, "34 nodes cannot be divided"),
+        ({"fixed": dict.fromkeys(range(5), 0), "max_size": 4}, "keeps 5 nodes together"),
+        ({"max_size": 0}, "at least 1"),
+    ],
+)
+def test_limits_that_conflict_say_why(options, words):
+    with pytest.raises(ValueError, match=words):
+        cd.detect(nx.karate_club_graph(), **options)
