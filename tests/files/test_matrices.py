@@ -67,6 +67,7 @@ ROW = "0 1 0 1 0 1\n"
         ("0 1 0 x 0 1\n" + ROW * 5, "line 1: entry 4 of the row is 'x'"),
         (",a,b\na,0,-1\nb,-1,0\n", "line 2: .*not negative"),
         (",x,y,z\na,1,0,1\nb,0,1,1\n", "two-mode"),
+        (",x,y,z\na,#REF!,0,1\nb,0,1,1\nc,0,0,1\n", "line 2: .*#REF"),
         (",x,y,z\na,1,0,1\nb,0,1,1\nc,0,0,1\n", "two-mode"),
         (',"",b\n"",0,1\nb,1,0\n', "empty label"),
         (",a,a,b\na,0,1,1\na,1,0,1\nb,1,1,0\n", "distinct"),

@@ -64,7 +64,8 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
     if any(is_sure_header(row.cells, request) for row in sample[:30]):
         return False
     first, *below = sample = below_titles(sample)[1]
-    if not below or not are_entries(below[:20]):
+    # An empty corner is a sign of a matrix even in a table as narrow as a list of edges.
+    if not below or not are_entries(below[:20], WIDEST_EDGE_LIST + bool(first.cells[0])):
         return False
     top, labels = first.filled, [row.cells[0] for row in below]
     width = max(row.width for row in below)
@@ -88,7 +89,7 @@ def looks_like_matrix(sample: list[Row], request: Request) -> bool:
     return len(top) == width and _is_square_of_numbers(below, request)
 
 
-def are_entries(sample: list[Row], narrowest: int = WIDEST_EDGE_LIST + 1) -> bool:
+def are_entries(sample: list[Row], narrowest: int) -> bool:
     """Numbers from the second column on. One bad cell must not turn a matrix into edges."""
     cells = [cell for row in sample for cell in row.cells[1:] if not is_missing(cell)]
     texts = len(cells) - sum(map(is_number, cells))
