@@ -1,4 +1,10 @@
-"""Overlap against snr for 2, 4 and 10 groups, and the Girvan–Newman benchmark."""
+"""Overlap against snr: `python benchmarks/phase_transition.py [PART ...]`.
+
+Rewrites the figures and tables of docs/studies.md. The parts are girvan_newman, sparse_graphs and
+kinds.
+"""
+
+import sys
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -17,6 +23,13 @@ GRID = {"n": 10_000, "k": [2, 4, 10], "degree": [3, 16], "snr": [0.8, 1, 1.1, 1.
 TRIALS = 4
 SNR_IN_TABLE = [1.1, 1.3]
 GIRVAN_NEWMAN = {"n": 128, "k": 4, "degree": 16, "snr": [1.1, 1.5, 1.8, 2.0], "trials": 500}
+KINDS = {
+    "signed": {},
+    "directed": {},
+    "two_mode": {"row_share": 0.8},
+    "contextual": {"n_features": 1000},
+}
+KINDS_GRID = {"n": 5000, "k": 3, "degree": 10, "snr": [0.8, 1, 1.15, 1.3, 1.5, 1.8], "trials": 3}
 
 
 def summary(trials: pd.DataFrame) -> dict[str, str]:
@@ -65,6 +78,23 @@ def girvan_newman() -> None:
     write_summaries("girvan-newman", study.to_frame(), ["snr"])
 
 
+def kinds() -> None:
+    figure, panels = plt.subplots(2, 2, figsize=(9, 7), layout="constrained", sharey=True)
+    rows = []
+    for ax, (model, options) in zip(panels.flat, KINDS.items(), strict=True):
+        peer = {"edges alone": "edges"} if model == "contextual" else {"Leiden": "leiden"}
+        methods = {"default": "auto", "PCA": "pca", **peer, "optimum": "optimum"}
+        study = cd.studies.phase_transition(**KINDS_GRID, **options, model=model, methods=methods)
+        study.plot(ax, y="ami")
+        means = study.to_frame().query("snr == 1.3").groupby("method").ami.mean()
+        cells = means.reindex(["optimum", "default", "PCA", "Leiden", "edges alone"])
+        rows.append([model, *("" if pd.isna(mean) else f"{mean:z.2f}" for mean in cells)])
+    write_table("studies.md", "kinds", ["AMI at snr 1.3", *cells.index], rows)
+    figure.savefig(DOCS / "images" / "phase-transition-kinds.png", dpi=110)
+
+
+PARTS = {part.__name__: part for part in (girvan_newman, sparse_graphs, kinds)}
+
 if __name__ == "__main__":
-    girvan_newman()
-    sparse_graphs()
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -3,34 +3,44 @@
 import resource
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from common import write_table
 
 import commdetect as cd
+from commdetect.generators import contextual_sbm, directed_sbm, sbm, signed_sbm, two_mode_sbm
 
 STUDY = {"n": 10_000, "k": 4, "degree": 8, "snr": [1.2, 1.6], "methods": ["classic", "auto"]}
 SERIAL_SECONDS = 90  # on one worker; long beside the seconds that a worker takes to start
 TARGET = 1.7
 MODELS = {
-    "4 groups": {"k": 4},
-    "4 groups, exponent 2.5": {"k": 4, "exponent": 2.5},
-    "10,000 groups": {"k": 10_000},
+    "4 groups": partial(sbm, k=4),
+    "4 groups, exponent 2.5": partial(sbm, k=4, exponent=2.5),
+    "10,000 groups": partial(sbm, k=10_000),
+    "Signed": partial(signed_sbm, k=4),
+    "Directed": partial(directed_sbm, k=4),
+    "Two-mode": partial(two_mode_sbm, k=4),
+    "100 features": partial(contextual_sbm, k=4),
 }
 
 
+def one_draw(name: str) -> list[object]:
+    MODELS[name](50_000, degree=24, snr=1)  # loads the compiled code
+    start = time.process_time()
+    graph = MODELS[name](10**6, degree=20, snr=2)[0]
+    seconds = time.process_time() - start
+    assert abs(graph._edge_count / 1e7 - 1) < 0.01
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return [name, f"{seconds:.1f}", f"{gigabytes:.2f}"]
+
+
 def generator_speed() -> None:
-    cd.generators.sbm(100, 2, degree=4, snr=1)
-    rows = []
-    for name, options in MODELS.items():
-        start = time.perf_counter()
-        graph, _ = cd.generators.sbm(10**6, degree=20, snr=2, **options)
-        seconds = time.perf_counter() - start
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
-        rows.append([name, f"{graph._edge_count:,}", f"{seconds:.1f}", f"{gigabytes:.2f}"])
-        del graph
-    header = ["A million nodes in", "Edges", "Seconds", "Peak of the process, GB"]
-    write_table("studies.md", "generator", header, rows)
+    """A million nodes and ten million edges, each model in a process of its own."""
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        rows = list(pool.map(one_draw, MODELS))
+    write_table("studies.md", "generator", ["Model", "CPU seconds", "Peak GB"], rows)
 
 
 def timed(workers: int, trials: int) -> tuple[float, cd.studies.Study]:

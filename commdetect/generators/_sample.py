@@ -13,7 +13,7 @@ from ._noise import Noise, with_noise
 
 # At the peak a link is held as two 4-byte ends, two 8-byte sort keys, two flags and two indices.
 _BYTES_PER_LINK = 34
-_BYTES_PER_MARK = 50  # a sign or a direction is a weight, which is sorted with its link
+_BYTES_PER_MARK = 26  # a sign or a direction is a weight, which is sorted with its link
 _BYTES_PER_NODE = 64
 
 

@@ -58,12 +58,12 @@ class Selection:
         return self.k
 
     def __str__(self) -> str:
+        mark = f"  <- {self.covariance or ''}".rstrip()
         lines = [
-            f"{k:4} {score:12.3f} ± {self.errors[k]:.3f}{'  <-' * (k == self.k)}"
+            f"{k:4} {score:12.3f} ± {self.errors[k]:.3f}{mark * (k == self.k)}"
             for k, score in self.scores.items()
         ]
-        family = f", in the family {self.covariance}" if self.covariance else ""
-        return "\n".join([f"k = {self.k}, by {self.method}{family}", *lines])
+        return "\n".join([f"k = {self.k}, by {self.method}", *lines])
 
 
 def select_k(
