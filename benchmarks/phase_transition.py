@@ -80,16 +80,11 @@ def girvan_newman() -> None:
 
 def kinds() -> None:
     figure, panels = plt.subplots(2, 2, figsize=(9, 7), layout="constrained", sharey=True)
-    rows = []
     for ax, (model, options) in zip(panels.flat, KINDS.items(), strict=True):
         peer = {"edges alone": "edges"} if model == "contextual" else {"Leiden": "leiden"}
         methods = {"default": "auto", "PCA": "pca", **peer, "optimum": "optimum"}
         study = cd.studies.phase_transition(**KINDS_GRID, **options, model=model, methods=methods)
         study.plot(ax, y="ami")
-        means = study.to_frame().query("snr == 1.3").groupby("method").ami.mean()
-        cells = means.reindex(["optimum", "default", "PCA", "Leiden", "edges alone"])
-        rows.append([model, *("" if pd.isna(mean) else f"{mean:z.2f}" for mean in cells)])
-    write_table("studies.md", "kinds", ["AMI at snr 1.3", *cells.index], rows)
     figure.savefig(DOCS / "images" / "phase-transition-kinds.png", dpi=110)
 
 

@@ -124,6 +124,9 @@ def _draw_thresholds(ax: Any, design: Design, node_counts: set[int]) -> list[Any
             "threshold of edges": (variant._replace(feature_share=0), 1 - share, "--"),
             "threshold of features": (variant._replace(feature_share=1), share, (0, (1, 4))),
         }
+        if share == 0.5 and design.exponent is None:  # one line would hide the other
+            named["threshold of each alone"] = named.pop("threshold of edges")
+            del named["threshold of features"]
     signs = {math.copysign(1, snr) for snr in design.snr if snr} or {1.0}
     lines = {}
     for (name, (model, share, dashes)), sign, n in product(named.items(), signs, node_counts):
@@ -175,6 +178,6 @@ def _draw_legend(ax: Any, lines: list[Any], is_own_figure: bool) -> None:
     if is_own_figure:
         legend = ax.figure.legend(lines, blanks, loc="outside right center", frameon=False)
     else:
-        legend = ax.legend(lines, blanks, frameon=False, fontsize="small")
+        legend = ax.legend(lines, blanks, edgecolor="none", framealpha=0.9, fontsize="small")
     for text, line in zip(legend.get_texts(), lines, strict=True):
         text.set(text=line.get_label(), parse_math=False)
