@@ -1,0 +1,83 @@
+# `mkdocs build` writes the manual to site/. Any warning fails the build.
+site_name: commdetect
+strict: true
+use_directory_urls: false # so that the pages also open from a folder
+hooks: [docs/site/hooks.py]
+exclude_docs: |
+  site/*.py
+  site/__pycache__/
+extra_css: [site/style.css]
+watch: [README.md, commdetect, notebooks]
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false # nothing is fetched from other hosts
+  palette: {primary: white}
+  features: [navigation.sections, navigation.footer, content.code.copy]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false}
+            filters: ["!^_"]
+            inherited_members: true
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+
+nav:
+  - Home: index.md
+  - Use:
+      - guide.md
+      - results.md
+      - kinds.md
+      - plots.md
+      - files.md
+      - command-line.md
+      - trust.md
+      - studies.md
+      - points.md
+  - Understand:
+      - methods.md
+      - accuracy.md
+      - speed.md
+      - bibliography.md
+  - Notebooks:
+      - notebooks/tour.md
+      - notebooks/phase_transition.md
+      - notebooks/real_networks.md
+      - notebooks/points.md
+  - Reference:
+      - reference/commdetect.md
+      - reference/datasets.md
+      - reference/generators.md
+      - reference/kernels.md
+      - reference/metrics.md
+      - reference/plot.md
+      - reference/points.md
+      - reference/studies.md
+      - reference/tl.md
+  - Contribute:
+      - architecture.md
+      - development.md
