@@ -1,12 +1,14 @@
 """The result of `hierarchy`."""
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._runtime.frozen import Frozen
-from .partition import Partition
+from .partition import Partition, write_report
 from .summary import plural
 
 
@@ -32,6 +34,13 @@ class Hierarchy(Frozen):
         """Return a pandas frame with the columns ``node``, ``level_0``, ``level_1`` and so on."""
         columns = {f"level_{depth}": level.labels.copy() for depth, level in enumerate(self)}
         return self._levels[0].to_frame().drop(columns="community").assign(**columns)
+
+    def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> Path:
+        """Write a page on which to go down the levels, as `Partition.report` does.
+
+        Returns the path of the file.
+        """
+        return write_report(self, path, title)
 
     def __iter__(self) -> Iterator[Partition]:
         return iter(self._levels)
