@@ -66,6 +66,7 @@ class Kernel(Frozen):
 
     @property
     def node_weights(self) -> np.ndarray:
+        """The weight of each node, read-only."""
         return read_only(self._sparse.node_weights)
 
     def __repr__(self) -> str:

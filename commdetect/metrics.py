@@ -48,7 +48,7 @@ def _aligned(truth: Any, labels: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def accuracy(truth: Any, labels: Any) -> float:
-    """The share of nodes labelled rightly, under the best one-to-one matching of groups.
+    """Return the share of nodes labelled rightly, under the best one-to-one matching of groups.
 
     >>> accuracy("a a b b".split(), [1, 1, 0, 1])
     0.75
@@ -61,9 +61,10 @@ def accuracy(truth: Any, labels: Any) -> float:
 
 
 def overlap(truth: Any, labels: Any) -> float:
-    """(accuracy − 1/k) / (1 − 1/k) for k true groups: 1 if perfect, about 0 by chance.
+    """Return (accuracy − 1/k) / (1 − 1/k) for k true groups: 1 if perfect, about 0 by chance.
 
-    With one true group it is the accuracy.
+    It falls below 0 if far too many groups are found; use `ami` then. With one true group it is
+    the accuracy.
 
     >>> overlap("a a b b".split(), [1, 1, 0, 1])
     0.5
@@ -82,17 +83,17 @@ def _agreement(score: str, truth: Any, labels: Any) -> float:
 
 
 def nmi(truth: Any, labels: Any) -> float:
-    """Mutual information over the mean of the two entropies."""
+    """Return the mutual information over the mean of the two entropies."""
     return _agreement("normalized_mutual_info_score", truth, labels)
 
 
 def ami(truth: Any, labels: Any) -> float:
-    """Mutual information adjusted for chance: 1 if equal, about 0 if unrelated."""
+    """Return the mutual information adjusted for chance: 1 if equal, about 0 if unrelated."""
     return _agreement("adjusted_mutual_info_score", truth, labels)
 
 
 def ari(truth: Any, labels: Any) -> float:
-    """The Rand index adjusted for chance: 1 if equal, about 0 if unrelated."""
+    """Return the Rand index adjusted for chance: 1 if equal, about 0 if unrelated."""
     return _agreement("adjusted_rand_score", truth, labels)
 
 
@@ -134,7 +135,7 @@ def _sent(graph: Graph, labels: np.ndarray) -> np.ndarray:
 def modularity(
     graph: Any, partition: Any, *, weight: Hashable | None = "weight", resolution: float = 1.0
 ) -> float:
-    """The share of weight inside groups, less `resolution` times its expectation by degree.
+    """Return the share of weight inside groups, less `resolution` times its expectation by degree.
 
     The expectation is Gómez, Jensen and Arenas's for a signed graph, where `resolution` multiplies
     that of the positive weights; Leicht and Newman's for a directed one; Barber's for two modes.
@@ -159,7 +160,7 @@ def modularity(
 
 
 def normalized_cut(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:
-    """The sum over groups of the weight that leaves the group, over the group's volume.
+    """Return the sum over groups of the weight that leaves the group, over the group's volume.
 
     Negative weight counts where it stays inside a group.
     """
@@ -196,7 +197,7 @@ def _edge_counts(graph: Graph, labels: np.ndarray) -> _EdgeCounts:
 
 
 def coverage(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:
-    """The share of edges that lie inside groups. As in networkx, each edge counts once.
+    """Return the share of edges that lie inside groups. As in networkx, each edge counts once.
 
     In a signed graph, the share that are positive and inside, or negative and between.
     """
@@ -206,7 +207,7 @@ def coverage(graph: Any, partition: Any, *, weight: Hashable | None = "weight") 
 
 
 def performance(graph: Any, partition: Any, *, weight: Hashable | None = "weight") -> float:
-    """The share of node pairs that are linked inside a group or unlinked between groups.
+    """Return the share of node pairs that are linked inside a group or unlinked between groups.
 
     Pairs are ordered in a directed graph, and of a row and a column in a two-mode one. In a signed
     graph only a positive edge is a link.

@@ -1,6 +1,9 @@
-"""The examples in the README, the manual and the docstrings run, and links lead somewhere."""
+"""The examples in the README, the manual and the docstrings run, links lead somewhere, and
+every public docstring says what is returned.
+"""
 
 import doctest
+import inspect
 import pkgutil
 import re
 import shlex
@@ -16,7 +19,9 @@ from commdetect._cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+# A comment on the line above sets an example apart: "not run", or "needs data".
+EXAMPLE = re.compile(r"(?<!-->\n)^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+README = PAGES[0].read_text("utf-8")
 MODULES = [
     module.name
     for module in pkgutil.walk_packages(commdetect.__path__, "commdetect.")
@@ -41,8 +46,20 @@ def test_examples_run(page, in_empty_folder):
     assert any("commdetect" in repr(value) for value in names.values())
 
 
+def test_the_readme_shows_what_its_first_example_prints(capsys):
+    exec(EXAMPLE.search(README)[1], {})
+    assert capsys.readouterr().out == re.search(r"```text\n(.*?)```", README, re.DOTALL)[1]
+
+
+def test_the_example_that_needs_data(in_empty_folder, shared, monkeypatch):
+    monkeypatch.setenv("COMMDETECT_DATA", str(shared / "networks"))
+    code = re.search(r"<!-- needs data -->\n```python\n(.*?)```", README, re.DOTALL)[1]
+    exec(code, {"cd": commdetect})
+    assert "5,242 nodes" in Path("arxiv.html").read_text("utf-8")
+
+
 def test_the_first_command_of_the_readme(in_empty_folder):
-    command = re.search(r"&& commdetect (.*)", PAGES[0].read_text("utf-8"))[1]
+    command = re.search(r"&& commdetect (.*)", README)[1]
     shutil.copytree(ROOT / "datasets", "datasets")
     assert main(shlex.split(command)) == 0
     assert {"labels.csv", "report.html"} <= {path.name for path in in_empty_folder.iterdir()}
@@ -61,6 +78,34 @@ def test_doctests(name, in_empty_folder):
     results = [doctest.DocTestRunner().run(test) for test in tests]
     assert sum(result.attempted for result in results) > 0
     assert not any(result.failed for result in results)
+
+
+def public_routines(module=commdetect):
+    """The functions, methods and properties that this package defines, by name."""
+    for name in module.__all__:
+        value = getattr(module, name)
+        if inspect.ismodule(value):
+            yield from public_routines(value)
+        elif inspect.isclass(value):
+            own = [base for base in value.__mro__ if base.__module__.startswith("commdetect")]
+            for member in {key for base in own for key in vars(base) if not key.startswith("_")}:
+                routine = getattr(value, member)
+                if inspect.isroutine(routine) or isinstance(routine, property):
+                    yield f"{name}.{member}", routine
+        else:
+            yield f"{module.__name__}.{name}", value
+
+
+def test_docstrings_say_what_is_returned():
+    """A property's docstring need only describe its value."""
+    routines = dict(public_routines())
+    assert {"commdetect.metrics.ami", "Partition.report", "Partition.labels"} <= set(routines)
+    silent = [
+        name
+        for name, routine in routines.items()
+        if not re.search(r"\b[Rr]eturns?\b" if callable(routine) else r"\w", routine.__doc__ or "")
+    ]
+    assert silent == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
