@@ -13,6 +13,7 @@ _LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)  # numbers of cluste
 _PATIENCE = 3  # rungs without a better score
 _EM_STEPS = 10
 _BINS = 16
+_LEAST_VARIANCE = 0.01  # within a cluster of measurements, each of which has 1 in all
 
 
 def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray | None:
@@ -21,6 +22,8 @@ def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray |
     Any column that is not Gaussian passes for a mixture. So only those directions count in which
     columns vary together, and those columns that have more than one peak.
     """
+    if encoded.category is not None and least <= encoded.category.max() + 1 <= _LADDER[-1]:
+        return encoded.category.astype(np.int32)
     shared = min(int((encoded.variances > encoded.noise).sum()), _MOST_DIRECTIONS)
     peaked = [column for column in encoded.measured.T if _has_valley(column)][:_MOST_DIRECTIONS]
     if not shared and not peaked:
@@ -28,11 +31,15 @@ def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray |
     points = np.column_stack([spread_out(encoded)[:, :shared], *peaked])
     known = np.flatnonzero(encoded.present >= np.median(encoded.present[encoded.present > 0]))
     sample = points[options.rng.permutation(known)[:_SAMPLE]].astype(np.float64)
-    best, k, failures = _bic(sample, np.zeros(len(sample), dtype=np.int32)), 1, 0
+    # Discrete values pile up on single points, which must not pass for tight clusters.
+    rest = encoded.variances[shared:]
+    is_continuous = any(len(np.unique(column)) > _BINS for column in encoded.measured.T)
+    floor = _LEAST_VARIANCE if is_continuous or not rest.size else float(rest.mean())
+    best, k, failures = _bic(sample, np.zeros(len(sample), dtype=np.int32), floor), 1, 0
     for count in _LADDER:
         if failures == _PATIENCE or 2 * count > len(sample):
             break
-        score = _bic(sample, kmeans(sample, count, options.rng, options.pool))
+        score = _bic(sample, kmeans(sample, count, options.rng, options.pool), floor)
         best, k, failures = (score, count, 0) if score > best else (best, k, failures + 1)
     return kmeans(points, max(k, least), options.rng, options.pool) if k > 1 else None
 
@@ -54,20 +61,19 @@ def _has_valley(column: np.ndarray) -> bool:
     return bool((walls - roots).max() > 4 * 2**0.5)
 
 
-def _bic(points: np.ndarray, labels: np.ndarray) -> float:
+def _bic(points: np.ndarray, labels: np.ndarray, floor: float) -> float:
     """Of Gaussians with one covariance, fitted by EM from the labels. Higher is better."""
     (n, dimension), shares = points.shape, np.eye(labels.max() + 1)[labels]
-    # The floor keeps a direction without variance, as categories have, from counting infinitely.
-    scatter = points.T @ points / n + 0.01 * np.eye(dimension)
+    scatter = points.T @ points / n
     for _ in range(_EM_STEPS):
         sizes = shares.sum(axis=0) + 1e-9
         means = shares.T @ points / sizes[:, None]
-        precision = np.linalg.inv(scatter - (means.T * sizes) @ means / n)
+        variances, axes = np.linalg.eigh(scatter - (means.T * sizes) @ means / n)
+        variances = np.maximum(variances, floor)
+        precision = axes / variances @ axes.T
         pulls = means @ precision
         logs = points @ pulls.T - (pulls * means).sum(axis=1) / 2 + np.log(sizes / n)
         totals = logsumexp(logs, axis=1, keepdims=True)
         shares = np.exp(logs - totals)
-    likelihood = (
-        totals.sum() + n * (np.linalg.slogdet(precision)[1] - (precision * scatter).sum()) / 2
-    )
+    likelihood = totals.sum() - n * (np.log(variances).sum() + (precision * scatter).sum()) / 2
     return float(likelihood - len(sizes) * (dimension + 1) * np.log(n) / 2)

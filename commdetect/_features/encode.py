@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
+from .._graph.adjacency import Adjacency
 from .._runtime.threads import ThreadPool, row_spans
+from .._selection.thresholds import EXCESS
 from .table import Features
 
 # Principal directions kept: enough for about a hundred groups, and 50 MB for 100,000 nodes.
 _DIRECTIONS = 128
 _NODES_PER_DIRECTION = 5  # with as many directions as nodes, any partition would fit them
 _POWER_STEPS = 3  # of the randomised SVD (Halko, Martinsson and Tropp, 2011)
-_EXACT_COLUMNS = 1024  # up to here the Gram matrix is the cheaper way
 _OUTLYING = 6.0  # deviations; a Gaussian gets there once in 500 million values
-# Whole numbers may be codes, as for a school or a year, if there are few columns and few values.
-_MOST_CODED_COLUMNS, _MOST_CODES, _NODES_PER_CODE = 16, 64, 8
+# Whole numbers may be codes, as for a school or a year. Wide tables hold counts instead.
+_MOST_CODED_COLUMNS, _MOST_CODES = 32, 256
 _ROUNDING = 1e-5  # a variance below this share of the largest is lost in single precision
 
 
@@ -27,16 +28,19 @@ class Encoded(NamedTuple):
     noise: float  # the most variance that independent columns would show in any direction
     dimension: int
     present: np.ndarray  # the share of its features that each node has
-    measured: np.ndarray  # the columns of continuous numbers
+    measured: np.ndarray  # the columns of numbers, standardised
+    category: np.ndarray | None  # if a single one is all there is
 
     @property
     def principal(self) -> np.ndarray:
         return self.points[:, : len(self.variances)]
 
 
-def encode(features: Features, rng: np.random.Generator, pool: ThreadPool) -> Encoded | None:
+def encode(
+    features: Features, adjacency: Adjacency, rng: np.random.Generator, pool: ThreadPool
+) -> Encoded | None:
     """None if all nodes have the same features."""
-    numbers, codes = _split_off_codes(features.numbers)
+    numbers, codes = _split_off_codes(features.numbers, adjacency)
     categories = np.hstack([features.categories, codes])
     n, measured = len(numbers), _standardised(numbers)
     rank = min(_DIRECTIONS, max(n // _NODES_PER_DIRECTION, 1))
@@ -54,20 +58,34 @@ def encode(features: Features, rng: np.random.Generator, pool: ThreadPool) -> En
     if not table.any():
         return None
     present = np.mean(known, axis=0)
-    return Encoded(*_whitened(table, present.sum(), rank, rng, pool), present, measured)
+    category = categories[:, 0] if len(known) == categories.shape[1] == 1 else None
+    return Encoded(*_whitened(table, present.sum(), rank, rng, pool), present, measured, category)
 
 
-def _split_off_codes(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Indicators of a column's values can still express its order, should it have one."""
+def _split_off_codes(numbers: np.ndarray, adjacency: Adjacency) -> tuple[np.ndarray, np.ndarray]:
+    """The columns that are quantities, and those that are categories written as whole numbers."""
     n, width = numbers.shape
     codes, kept = [np.empty((n, 0), dtype=np.int32)], np.ones(width, dtype=bool)
     for at in range(width if width <= _MOST_CODED_COLUMNS else 0):
-        values, code = np.unique(numbers[:, at], return_inverse=True)
+        values, ranks = np.unique(numbers[:, at], return_inverse=True)
         values = values[~np.isnan(values)]
-        if len(values) <= min(_MOST_CODES, n // _NODES_PER_CODE) and not (values % 1).any():
-            codes.append(np.where(code < len(values), code, -1)[:, None])
+        ranks = np.where(ranks < len(values), ranks, -1)
+        if 2 < len(values) <= _MOST_CODES and not (values % 1).any() and _is_code(ranks, adjacency):
+            codes.append(ranks[:, None])
             kept[at] = False
     return (numbers if kept.all() else numbers[:, kept]), np.hstack(codes)
+
+
+def _is_code(ranks: np.ndarray, adjacency: Adjacency) -> bool:
+    """Whether neighbours often have the same value, while the next value does not draw them."""
+    first, second = np.repeat(ranks, adjacency.degrees()), ranks[adjacency.indices]
+    known = (first >= 0) & (second >= 0)
+    if not (edges := known.sum() / 2):
+        return False
+    shares, gaps = np.bincount(first[known]) / (2 * edges), np.abs(first - second)[known]
+    beside = np.mean(gaps == 1) / (2 * shares[1:] @ shares[:-1] or 1.0)
+    expected = edges * (shares @ shares) * max(beside, 1)
+    return bool(np.sum(gaps == 0) / 2 > max(EXCESS * expected, expected + 4 * expected**0.5))
 
 
 def _standardised(numbers: np.ndarray) -> np.ndarray:
@@ -93,7 +111,7 @@ def _standardised(numbers: np.ndarray) -> np.ndarray:
 def _reduced_counts(
     counts: sparse.csr_array, rank: int, rng: np.random.Generator, pool: ThreadPool
 ) -> np.ndarray:
-    """Latent semantic analysis, in a unit in which words drawn at random have variance 1 at most."""
+    """Latent semantic analysis, scaled so that words drawn at random have variance 1 at most."""
     n, lengths = counts.shape[0], np.diff(counts.indptr)
     used, columns = np.unique(counts.indices, return_inverse=True)
     values = counts.data / np.median(np.abs(counts.data))
@@ -108,7 +126,12 @@ def _reduced_counts(
 
     # Shuffling keeps how long each row is and how common each word.
     by_chance = components(rng.permutation(columns), 1).std() or 1.0
-    return components(columns, rank) / by_chance
+    points = components(columns, rank) / by_chance
+    # What a text is about shows in its direction alone.
+    radii = np.linalg.norm(points, axis=1, keepdims=True)
+    points *= np.sqrt(np.mean(radii[lengths > 0] ** 2)) / (radii + 1e-12)
+    points[lengths > 0] -= points[lengths > 0].mean(axis=0, dtype=float)
+    return points
 
 
 def _indicators(categories: np.ndarray) -> sparse.csr_array:

@@ -14,7 +14,8 @@ from .._graph.labels import compact, group_count
 from .._leiden.objective import modularity
 from .._options import Options
 from .._results.partition import Beliefs, Evidence
-from .._selection.thresholds import MINOR, MOSTLY
+from .._runtime.threads import ThreadPool
+from .._selection.thresholds import FEW_GROUPS, MINOR, MOSTLY, NEARLY_ALL
 from .._spectral.kmeans import kmeans
 from .._whole_graph import WholeGraph
 from .agreement import agreement_of, counted_edges, groups_differ
@@ -72,7 +73,7 @@ class Search:
             raise NoUse(f"k = {self.k} leaves no choice")
         if max(self.k or 0, group_count(self.warm), group_count(self.tags)) > _MOST_GROUPS:
             raise NoUse(_TOO_MANY)
-        if (encoded := encode(features, options.rng, options.pool)) is None:
+        if (encoded := encode(features, adjacency, options.rng, options.pool)) is None:
             raise NoUse("they are the same for all nodes")
         self.adjacency, self.encoded, self.options = adjacency, encoded, options
         self.edges = counted_edges(adjacency, options.pool)
@@ -93,19 +94,20 @@ class Search:
                 warm = self._by_edges(Constraints(self.k, warm))
             starts = [starts[0]._replace(labels=warm, reason=reason)]
         self.options.pool.stage("belief propagation")
-        model, reason = max(
-            ((self._fitted(start), start.reason) for start in starts),
-            key=lambda fit: fit[0].held_out_score(),
-        )
+        models = self.options.pool.each_alone(self._fitted, starts)
+        # The features' own clusters were not fitted to the edges, and so get the benefit of doubt.
+        scores, errors = np.transpose([model.held_out_score() for model in models])
+        best = int(np.argmax(scores + [2 * errors.max() * (not each.linked) for each in starts]))
+        model, reason = models[best], starts[best].reason
         if is_coarsened and not self.k and model.k > MOSTLY * group_count(by_edges):
             raise NoUse(_TOO_MANY)
-        labels = compact(model.labels)
-        if self.k:  # a fit can empty groups that the data does not call for
+        labels = self._labels(model)
+        if self.k:
             labels = self._resized(labels, self.k)
         if self.tags.max(initial=-1) >= 0:
             labels = compact(claim_groups(self.adjacency, labels, self.tags, self.k))
-            model = self._model(labels, self.tags >= 0).fit(_LATER_SWEEPS)
-            if group_count(moved := compact(model.labels)) >= (self.k or 0):
+            model = JointModel(self.edges, self.encoded, labels, self.options.pool, self.tags >= 0)
+            if group_count(moved := self._labels(model.fit(_LATER_SWEEPS))) >= (self.k or 0):
                 labels = moved
         share = model.feature_share()
         reason += f"; the edges counted for {1 - share:.0%} and the features for {share:.0%}"
@@ -117,38 +119,42 @@ class Search:
         profiles = agreement.profiles() if agreement.beyond_chance else None
         sizes = np.bincount(by_edges[by_edges >= 0])
         has_groups = sizes.sum() > MOSTLY * edges.n and sizes.max() < (1 - MINOR) * sizes.sum()
-        if has_groups and (agreement.beyond_chance or groups_differ(encoded, by_edges)):
+        are_related = has_groups and (profiles is not None or groups_differ(encoded, by_edges))
+        if are_related:
             if self.k and (len(sizes) < self.k or profiles is None):
                 by_edges = self._by_edges(Constraints(self.k))
             yield Start(by_edges, "the groups of the edges differ in their features too", profiles)
-        if agreement.beyond_chance:
+        if profiles is not None:
             labels = smoothed_start(edges, agreement, least, options)
             yield Start(labels, "neighbours have similar features, which form groups", profiles)
-        if has_groups:
-            return
-        if (clusters := own_clusters(encoded, least, options)) is not None:
+
+        if not has_groups and (clusters := own_clusters(encoded, least, options)) is not None:
             reason = "the edges alone show no groups, but the features form clusters"
-            yield Start(clusters, reason, spread_out(encoded), profiles is not None)
-        elif (faint := faint_start(edges, encoded, self.k, options)) is not None:
-            yield Start(
-                faint, "the groups come from a Bethe Hessian of edges and features together"
-            )
+            yield Start(clusters, reason, spread_out(encoded), linked=False)
+            return
+        # Near the threshold, the edges alone may have found only some of the groups.
+        may_be_more = are_related and profiles is None and len(sizes) < FEW_GROUPS
+        if not has_groups or (may_be_more and edges.weights.mean() > NEARLY_ALL):
+            reason = "the groups come from a Bethe Hessian of edges and features together"
+            if (faint := faint_start(edges, encoded, self.k, options)) is not None:
+                yield Start(faint, reason)
 
-    def _model(self, labels: np.ndarray, *pinned: np.ndarray) -> JointModel:
-        return JointModel(self.edges, self.encoded, labels, self.options.pool, *pinned)
-
-    def _fitted(self, start: Start) -> JointModel:
-        model = self._model(start.labels).fit(_FIRST_SWEEPS)
+    def _fitted(self, start: Start, pool: ThreadPool) -> JointModel:
+        """Fit and merge in turn, until nothing merges."""
+        model = JointModel(self.edges, self.encoded, start.labels, pool).fit(_FIRST_SWEEPS)
         if start.profiles is None:
             return model.fit(_MOST_ROUNDS * _LATER_SWEEPS)
         for done in range(_MOST_ROUNDS):
             labels = merged(model, start.profiles, self.k, start.linked)
-            if group_count(labels) < model.k:
-                model = self._model(labels)
+            if (self.k or 0) <= group_count(labels) < model.k:
+                model = JointModel(self.edges, self.encoded, labels, pool)
             elif done:
                 break
             model.fit(_LATER_SWEEPS)
         return model
+
+    def _labels(self, model: JointModel) -> np.ndarray:
+        return compact(model.labels_of_all_groups() if self.k else model.labels)
 
     def _by_edges(self, constraints: Constraints) -> np.ndarray:
         return WholeGraph(self.adjacency, self.options).partition(constraints)[0]

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from .._graph.labels import compact
+from .._selection.thresholds import EXCESS
 from .model import JointModel
 
 # In deviations within a group. The halves of a Gaussian lie 2.7 apart, and those of a uniform
@@ -15,10 +16,10 @@ _MERGES_PER_ROUND = 1 / 16  # of the groups; with few groups that is one at a ti
 def merged(model: JointModel, profiles: np.ndarray, k: int | None, linked: bool) -> np.ndarray:
     """The model's labels after merging; down to k groups, if that is given.
 
-    Two groups merge if their features are more alike than chance allows and they share more edges
-    than most pairs do; or if the edges call them one group and no valley in the features parts
-    them. `profiles` are the features, with each direction weighted by how much it says of the
-    groups. Unless `linked`, the edges have no say.
+    Two groups merge if their features are more alike than chance allows and they share clearly
+    more edges than unlike groups do; or if the edges call them one group and no valley in the
+    features parts them. `profiles` are the features, with each direction weighted by how much it
+    says of the groups. Unless `linked`, the edges have no say.
     """
     labels, beliefs, encoded = model.labels, model.beliefs(), model.encoded
     used = np.unique(labels)
@@ -30,10 +31,12 @@ def merged(model: JointModel, profiles: np.ndarray, k: int | None, linked: bool)
     dimension = spreads.sum() ** 2 / (spreads @ spreads or 1.0) or 1.0
     while (count := len(sizes)) > (k or 2):
         cosines = _cosines(sums, sizes)
-        ratios, between, middle = _densities(links)
-        # The largest cosine that one of `count` unrelated directions makes with a given one.
-        chance = np.sqrt(2 * np.log(count) / dimension)
-        alike = np.where(ratios >= between, cosines - chance, -1)
+        ratios, unlike, middle = _densities(links, cosines < 0)
+        # The largest cosine that one of `count` unrelated directions makes with a given one. Small
+        # groups also look alike merely by differing from the large ones, as their median shows.
+        usual = max(np.median(cosines[np.triu_indices(count, 1)]), 0)
+        chance = usual + (1 - usual) * np.sqrt(2 * np.log(count) / dimension)
+        alike = np.where(ratios >= min(EXCESS * unlike, middle), cosines - chance, -1)
         same = np.where(_distances(places, sizes) < _SEPARATE, ratios / middle - 1, -1)
         urge = np.maximum(alike, np.minimum(same, cosines)) if linked else cosines - chance
         if urge[~np.eye(count, dtype=bool)].max() <= 0:
@@ -55,7 +58,7 @@ def _cosines(sums: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 
 def _distances(sums: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Mahalanobis distances between the means, for points whose total covariance is the identity."""
+    """Mahalanobis distances between the means, for points of unit total covariance."""
     means = sums / sizes[:, None]
     between, axes = np.linalg.eigh(means.T @ sums / sizes.sum())
     means = means @ axes / np.sqrt(np.maximum(1 - between, 1e-3))
@@ -63,8 +66,8 @@ def _distances(sums: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(squares[:, None] + squares - 2 * means @ means.T, 0))
 
 
-def _densities(links: np.ndarray) -> tuple[np.ndarray, float, float]:
-    """Each pair's edges over what the degrees give, the same for all pairs together, and a bar.
+def _densities(links: np.ndarray, unlike: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """Each pair's edges over what the degrees give; that of all `unlike` pairs; and a bar.
 
     Above the bar, the logarithmic mean of the densities inside and between groups, the planted
     partition model would rather join two groups (Newman, 2016).
@@ -72,10 +75,10 @@ def _densities(links: np.ndarray) -> tuple[np.ndarray, float, float]:
     volumes = links.sum(axis=1)
     expected = np.outer(volumes, volumes) / (volumes.sum() or 1.0) + 1e-12
     apart = ~np.eye(len(links), dtype=bool)
-    between = links[apart].sum() / expected[apart].sum()
-    low = max(between, 1e-3)
+    low = max(links[apart].sum() / expected[apart].sum(), 1e-3)
     high = max(np.trace(links) / np.trace(expected), 1.001 * low)
-    return links / expected, between, (high - low) / np.log(high / low)
+    usual = links[unlike].sum() / (expected[unlike].sum() or 1.0)
+    return links / expected, usual, (high - low) / np.log(high / low)
 
 
 def _pairs(urge: np.ndarray, most: int) -> np.ndarray:

@@ -24,7 +24,9 @@ _SLOTS = 6  # the groups that a node keeps in mind; the seventh likeliest hardly
 _SETTLED = 2e-3  # the mean change of a node's belief in a sweep, in total variation
 _CHUNK = 2**20  # log-probabilities held at a time
 _SAMPLE = 2000  # nodes on which the trust is fitted, which gives it to a few per cent
-_LEAST_TRUST = (0.2, 0.01)  # in edges and in features; at zero, either could never recover
+# In edges and in features. Edges that say nothing already have equal densities. Doubting them much
+# further would let the features form groups that only they see.
+_LEAST_TRUST = (0.5, 0.01)
 _MOST_WORK = 2**29  # pairs of a node and a group that a fit may visit, which takes a few seconds
 
 
@@ -46,7 +48,7 @@ class JointModel:
         pool: ThreadPool,
         pinned: np.ndarray = NO_NODES,
     ) -> None:
-        self.edges, self.encoded, self.pool = edges, encoded, pool
+        self.edges, self.encoded, self.pool, self._start = edges, encoded, pool, labels
         self.k, self.strengths = group_count(labels), edges.strengths()
         self.held = np.where(pinned, labels, -1) if pinned.size else np.full(edges.n, -1)
         known, slots = labels >= 0, np.arange(min(self.k, _SLOTS))
@@ -70,6 +72,12 @@ class JointModel:
     @property
     def labels(self) -> np.ndarray:
         return self.messages.groups[:, 0].copy()
+
+    def labels_of_all_groups(self) -> np.ndarray:
+        """The same, but a group that the fit has emptied gets its first members back."""
+        labels = self.labels
+        lost = np.append(np.bincount(labels, minlength=self.k) == 0, False)
+        return np.where(lost[self._start], self._start, labels)
 
     def beliefs(self) -> sparse.csr_array:
         groups, beliefs = self.messages.groups, self.messages.beliefs
@@ -139,14 +147,16 @@ class JointModel:
         bounds = [(_LEAST_TRUST[0], max(1 / mean_count, 1)), (_LEAST_TRUST[1], 1)]
         self.trust = minimize(loss, self.trust, jac=True, bounds=bounds, tol=1e-3).x
 
-    def held_out_score(self) -> float:
-        """The mean log-likelihood of a node's edges, given its features and all other nodes."""
+    def held_out_score(self) -> tuple[float, float]:
+        """How well a node's features and all other nodes predict its edges; and the standard error.
+
+        Finer groups nearly always predict better. So, as in the normalised mutual information, the
+        mean log-likelihood is divided by the root of the labels' entropy.
+        """
         guess = self.trust[1] * self.opinions.features + self.log_prior
-        gain = logsumexp(guess + self.opinions.edges, axis=1) - logsumexp(guess, axis=1)
-        return float(
-            (gain.mean() + self._background)
-            / (1e-9 - np.exp(self.log_prior) @ self.log_prior) ** 0.5
-        )
+        gains = logsumexp(guess + self.opinions.edges, axis=1) - logsumexp(guess, axis=1)
+        root = (1e-9 - np.exp(self.log_prior) @ self.log_prior) ** 0.5
+        return (gains.mean() + self._background) / root, gains.std() / len(gains) ** 0.5 / root
 
     def feature_share(self) -> float:
         """The features' part of what the two tell of a node's group, beyond the groups' sizes."""

@@ -17,6 +17,8 @@ _SMALL_COMPONENT = 10  # nodes
 _MOST_GROUPS = 24  # from k-means. Where there are more, the edges usually show them.
 _NODES_PER_GROUP = 10  # fewer would give no mean worth the name
 _SMOOTHING_STEPS = 2
+# The lowest eigenvalue of noise varies by about n^(−2/3) (Tracy and Widom), and lies this many
+# times that below zero about once in a hundred graphs.
 _MARGIN = 1.0
 
 

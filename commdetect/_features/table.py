@@ -15,6 +15,7 @@ from .._graph.attributes import find_attribute, is_blank, listed
 from .._graph.convert.request import Request
 from .._graph.graph import Graph
 from .._io.tables.frames import Column, as_frame, from_columns
+from .._selection.thresholds import MINOR, MOSTLY
 
 # Counts are read as a profile: which columns a node has, whatever its total. A handful of columns
 # with many zeros are more likely separate measurements.
@@ -80,7 +81,12 @@ def _in_node_order(graph: Graph, table: Any) -> Any:
 def _add_table(parts: "_Parts", graph: Graph, table: Any) -> None:
     n = len(graph)
     if isinstance(table, Mapping):
-        frame = from_columns(table)
+        if (frame := from_columns(table)) is None:
+            absent = next((node for node in graph.nodes if node not in table), None)
+            raise ValueError(
+                f"features has no row for node {absent!r}. A mapping must hold a row for each "
+                "node, or columns with a value for each node."
+            )
     else:
         frame = None if isinstance(table, np.ndarray) else as_frame(table, Request())
     if frame is not None:
@@ -209,11 +215,12 @@ class _Parts:
     def features(self) -> Features:
         if not (self.words or self.categories or any(block.shape[1] for block in self.numeric)):
             raise ValueError("features has no columns")
-        rare = [2 * _nonzeros(block) < self.n for block in self.numeric]
-        are_counts = sum(map(np.sum, rare)) >= _LEAST_VOCABULARY
+        filled = [_nonzeros(block) / max(self.n, 1) for block in self.numeric]
+        rare = np.concatenate([[], *filled]) < MOSTLY
+        are_counts = rare.sum() >= max(_LEAST_VOCABULARY, MOSTLY * len(rare))
         counts, numbers = list(self.words), [np.empty((self.n, 0))]
-        for block, chosen in zip(self.numeric, rare, strict=True):
-            chosen = chosen & are_counts
+        for block, shares in zip(self.numeric, filled, strict=True):
+            chosen = are_counts & (shares < 1 - MINOR)  # the commonest words too
             if chosen.any():
                 counts.append(sparse.csr_array(block if chosen.all() else block[:, chosen]))
             rest = block[:, ~chosen] if chosen.any() else block
