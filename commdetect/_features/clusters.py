@@ -13,7 +13,7 @@ _LADDER = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32)  # numbers of cluste
 _PATIENCE = 3  # rungs without a better score
 _EM_STEPS = 10
 _BINS = 16
-_LEAST_VARIANCE = 0.01  # within a cluster of measurements, each of which has 1 in all
+_LEAST_VARIANCE = 0.01  # within a cluster, where a column has 1 in all
 
 
 def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray | None:
@@ -31,15 +31,15 @@ def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray |
     points = np.column_stack([spread_out(encoded)[:, :shared], *peaked])
     known = np.flatnonzero(encoded.present >= np.median(encoded.present[encoded.present > 0]))
     sample = points[options.rng.permutation(known)[:_SAMPLE]].astype(np.float64)
-    # Discrete values pile up on single points, which must not pass for tight clusters.
-    rest = encoded.variances[shared:]
+    # Discrete values pile up on single points, which pass for tight clusters. So for them the
+    # directions set a limit: k classes give k − 1.
     is_continuous = any(len(np.unique(column)) > _BINS for column in encoded.measured.T)
-    floor = _LEAST_VARIANCE if is_continuous or not rest.size else float(rest.mean())
-    best, k, failures = _bic(sample, np.zeros(len(sample), dtype=np.int32), floor), 1, 0
-    for count in _LADDER:
-        if failures == _PATIENCE or 2 * count > len(sample):
+    most = len(sample) // 2 if is_continuous else min(shared + 1, len(sample) // 2)
+    best, k, failures = _bic(sample, np.zeros(len(sample), dtype=np.int32)), 1, 0
+    for count in sorted({min(rung, most) for rung in _LADDER}):
+        if failures == _PATIENCE or count < 2:
             break
-        score = _bic(sample, kmeans(sample, count, options.rng, options.pool), floor)
+        score = _bic(sample, kmeans(sample, count, options.rng, options.pool))
         best, k, failures = (score, count, 0) if score > best else (best, k, failures + 1)
     return kmeans(points, max(k, least), options.rng, options.pool) if k > 1 else None
 
@@ -61,7 +61,7 @@ def _has_valley(column: np.ndarray) -> bool:
     return bool((walls - roots).max() > 4 * 2**0.5)
 
 
-def _bic(points: np.ndarray, labels: np.ndarray, floor: float) -> float:
+def _bic(points: np.ndarray, labels: np.ndarray) -> float:
     """Of Gaussians with one covariance, fitted by EM from the labels. Higher is better."""
     (n, dimension), shares = points.shape, np.eye(labels.max() + 1)[labels]
     scatter = points.T @ points / n
@@ -69,7 +69,7 @@ def _bic(points: np.ndarray, labels: np.ndarray, floor: float) -> float:
         sizes = shares.sum(axis=0) + 1e-9
         means = shares.T @ points / sizes[:, None]
         variances, axes = np.linalg.eigh(scatter - (means.T * sizes) @ means / n)
-        variances = np.maximum(variances, floor)
+        variances = np.maximum(variances, _LEAST_VARIANCE)
         precision = axes / variances @ axes.T
         pulls = means @ precision
         logs = points @ pulls.T - (pulls * means).sum(axis=1) / 2 + np.log(sizes / n)

@@ -1,6 +1,8 @@
 """Features of every type as points in one space, in which no direction outweighs another."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -65,7 +67,8 @@ def encode(
 def _split_off_codes(numbers: np.ndarray, adjacency: Adjacency) -> tuple[np.ndarray, np.ndarray]:
     """The columns that are quantities, and those that are categories written as whole numbers."""
     n, width = numbers.shape
-    codes, kept = [np.empty((n, 0), dtype=np.int32)], np.ones(width, dtype=bool)
+    codes: list[np.ndarray] = [np.empty((n, 0), dtype=np.int32)]
+    kept = np.ones(width, dtype=bool)
     for at in range(width if width <= _MOST_CODED_COLUMNS else 0):
         values, ranks = np.unique(numbers[:, at], return_inverse=True)
         values = values[~np.isnan(values)]
@@ -179,7 +182,7 @@ def _sparse_components(
         return matrix[start:stop].T @ part - np.outer(mean, part.sum(axis=0))
 
     def gram_times(vectors: np.ndarray) -> np.ndarray:
-        return sum(pool.over(chunks, gram_part, np.ascontiguousarray(vectors)))
+        return reduce(np.add, pool.over(chunks, gram_part, np.ascontiguousarray(vectors)))
 
     vectors = np.ascontiguousarray(_leading(gram_times, matrix.shape[1], rank, rng)[1])
     components = np.vstack(pool.over(chunks, centred, vectors))
@@ -188,7 +191,7 @@ def _sparse_components(
 
 
 def _leading(
-    gram_times: Any, size: int, rank: int, rng: np.random.Generator
+    gram_times: Callable[[np.ndarray], np.ndarray], size: int, rank: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The largest eigenvalues of a Gram matrix and their vectors, by subspace iteration."""
     basis = rng.standard_normal((size, min(rank + 8, size)), dtype=np.float32)
