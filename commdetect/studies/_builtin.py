@@ -11,7 +11,6 @@ from .._runtime.threads import ThreadPool
 from ..generators._model import Model
 from ..generators._sample import Sample
 from . import _peers
-from ._optimum import known_model_beliefs as known_model_beliefs
 from ._optimum import optimum
 
 

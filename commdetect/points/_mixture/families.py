@@ -34,7 +34,7 @@ def likeliest_covariances(family: str, scatters: np.ndarray, sizes: np.ndarray) 
 
 def _variances(family: str, spreads: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """From the sums of squares along each component's axes."""
-    volume, shape, _ = family
+    volume, shape = family[0], family[1]
     if shape == "I":
         spreads, shape = spreads.mean(axis=1, keepdims=True) * np.ones_like(spreads), volume
     if volume == shape == "V":
