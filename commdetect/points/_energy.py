@@ -27,7 +27,7 @@ def energy_distance(
     x_weight: Any = None,
     y_weight: Any = None,
 ) -> float:
-    """2 E ρ(X, Y) − E ρ(X, X′) − E ρ(Y, Y′), between two samples.
+    """Return 2 E ρ(X, Y) − E ρ(X, X′) − E ρ(Y, Y′), between two samples.
 
     The means run over all pairs, a point with itself included. This is the square of what
     `scipy.stats.energy_distance` gives in one dimension.

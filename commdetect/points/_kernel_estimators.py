@@ -61,7 +61,7 @@ class _KernelClustering(ClusterMixin, BaseEstimator):
         return tags
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Cluster the points.
+        """Cluster the points. Returns the estimator.
 
         Parameters
         ----------
@@ -85,7 +85,7 @@ class _KernelClustering(ClusterMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        """The cluster whose mean in kernel space is nearest to each point.
+        """Return the cluster whose mean in kernel space is nearest to each point.
 
         With a precomputed metric, X has a row for each new point and a column for each old one.
         """

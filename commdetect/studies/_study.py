@@ -28,7 +28,7 @@ class Study(Frozen):
         raise TypeError("a Study comes from studies.phase_transition() or studies.load()")
 
     def to_frame(self) -> Any:
-        """A pandas frame with a row for each trial, in the order of the grid.
+        """Return a pandas frame with a row for each trial, in the order of the grid.
 
         The columns are ``method``, ``k_given``, ``n``, ``k``, ``degree``, ``snr``, ``trial``,
         ``seed`` (with which the model's generator draws the graph again), ``overlap``,

@@ -90,7 +90,7 @@ class AdaptiveWeights(ClusterMixin, BaseEstimator):
         return tags
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster the rows of X, which are points or, if precomputed, distances."""
+        """Cluster the rows of X, points or precomputed distances. Returns the estimator."""
         self._check_parameters()
         X = validate_data(self, X, ensure_min_samples=2, **AS_POINTS)
         if self.metric == "precomputed":

@@ -82,7 +82,7 @@ class GaussianMixture(DensityMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Fit the mixture to the rows of X, and return the estimator."""
+        """Fit the mixture to the rows of X. Returns the estimator."""
         family = one_of("covariance", self.covariance, FAMILIES)
         limits = positive_number("tol", self.tol), whole_number("max_iter", self.max_iter, 1)
         X = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
@@ -123,7 +123,7 @@ class GaussianMixture(DensityMixin, BaseEstimator):
         return e_step(X, Mixture(self.weights_, self.means_, self.covariances_))
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
-        """Fit, and return the likeliest component of each point."""
+        """Fit the mixture. Returns the likeliest component of each point."""
         return self.fit(X).labels_
 
     def predict(self, X: Any) -> np.ndarray:
