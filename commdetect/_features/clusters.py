@@ -16,13 +16,13 @@ _BINS = 16
 _LEAST_VARIANCE = 0.01  # within a cluster, where a column has 1 in all
 
 
-def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray | None:
-    """Labels by k-means, with k by BIC but no less than `least`; None for a single cloud.
+def own_clusters(encoded: Encoded, k: int | None, options: Options) -> np.ndarray | None:
+    """Labels by k-means, of at least k groups if that is given; None for a single cloud.
 
     Any column that is not Gaussian passes for a mixture. So only those directions count in which
     columns vary together, and those columns that have more than one peak.
     """
-    if encoded.category is not None and least <= encoded.category.max() + 1 <= _LADDER[-1]:
+    if encoded.category is not None and (k or 2) <= encoded.category.max() + 1 <= _LADDER[-1]:
         return encoded.category.astype(np.int32)
     shared = min(int((encoded.variances > encoded.noise).sum()), _MOST_DIRECTIONS)
     peaked = [column for column in encoded.measured.T if _has_valley(column)][:_MOST_DIRECTIONS]
@@ -35,13 +35,18 @@ def own_clusters(encoded: Encoded, least: int, options: Options) -> np.ndarray |
     # directions set a limit: k classes give k − 1.
     is_continuous = any(len(np.unique(column)) > _BINS for column in encoded.measured.T)
     most = len(sample) // 2 if is_continuous else min(shared + 1, len(sample) // 2)
-    best, k, failures = _bic(sample, np.zeros(len(sample), dtype=np.int32)), 1, 0
+    k = max(_count_by_bic(sample, most, options), k or 1)
+    return kmeans(points, k, options.rng, options.pool) if k > 1 else None
+
+
+def _count_by_bic(points: np.ndarray, most: int, options: Options) -> int:
+    best, k, failures = _bic(points, np.zeros(len(points), dtype=np.int32)), 1, 0
     for count in sorted({min(rung, most) for rung in _LADDER}):
         if failures == _PATIENCE or count < 2:
             break
-        score = _bic(sample, kmeans(sample, count, options.rng, options.pool))
+        score = _bic(points, kmeans(points, count, options.rng, options.pool))
         best, k, failures = (score, count, 0) if score > best else (best, k, failures + 1)
-    return kmeans(points, max(k, least), options.rng, options.pool) if k > 1 else None
+    return k
 
 
 def spread_out(encoded: Encoded) -> np.ndarray:

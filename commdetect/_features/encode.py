@@ -1,7 +1,7 @@
 """Features of every type as points in one space, in which no direction outweighs another."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 
 from .._graph.adjacency import Adjacency
 from .._runtime.threads import ThreadPool, row_spans
-from .._selection.thresholds import EXCESS
+from .._selection.thresholds import EXCESS, MINOR
 from .table import Features
 
 # Principal directions kept: enough for about a hundred groups, and 50 MB for 100,000 nodes.
@@ -20,6 +20,8 @@ _OUTLYING = 6.0  # deviations; a Gaussian gets there once in 500 million values
 # Whole numbers may be codes, as for a school or a year. Wide tables hold counts instead.
 _MOST_CODED_COLUMNS, _MOST_CODES = 32, 256
 _ROUNDING = 1e-5  # a variance below this share of the largest is lost in single precision
+
+Block = tuple[sparse.csr_array, np.ndarray]  # some rows, and which of them are known
 
 
 class Encoded(NamedTuple):
@@ -173,19 +175,21 @@ def _sparse_components(
     """Principal components. The matrix is centred only implicitly, and empty rows stay zero."""
     mean = (matrix.sum(axis=0, dtype=float) / known.sum()).astype(np.float32)
     chunks = row_spans(matrix.indptr, max(matrix.nnz // 8, 2**16))
+    blocks = [(matrix[start:stop], known[start:stop, None]) for start, stop in chunks]
 
-    def centred(start: int, stop: int, vectors: np.ndarray) -> np.ndarray:
-        return matrix[start:stop] @ vectors - known[start:stop, None] * (mean @ vectors)
+    def centred(block: Block, vectors: np.ndarray) -> np.ndarray:
+        product = block[0] @ vectors
+        return np.subtract(product, mean @ vectors, out=product, where=block[1])
 
-    def gram_part(start: int, stop: int, vectors: np.ndarray) -> np.ndarray:
-        part = centred(start, stop, vectors)
-        return matrix[start:stop].T @ part - np.outer(mean, part.sum(axis=0))
+    def gram_part(block: Block, vectors: np.ndarray) -> np.ndarray:
+        part = centred(block, vectors)
+        return block[0].T @ part - np.outer(mean, part.sum(axis=0))
 
     def gram_times(vectors: np.ndarray) -> np.ndarray:
-        return reduce(np.add, pool.over(chunks, gram_part, np.ascontiguousarray(vectors)))
+        return reduce(np.add, pool.map(partial(gram_part, vectors=vectors.copy("C")), blocks))
 
-    vectors = np.ascontiguousarray(_leading(gram_times, matrix.shape[1], rank, rng)[1])
-    components = np.vstack(pool.over(chunks, centred, vectors))
+    vectors = _leading(gram_times, matrix.shape[1], rank, rng)[1]
+    components = np.vstack(pool.map(partial(centred, vectors=vectors.copy("C")), blocks))
     # Rows that are all the same leave only rounding errors.
     return components * (np.abs(components).max() > _ROUNDING * np.abs(matrix.data).max())
 
@@ -234,7 +238,10 @@ def _whitened(
         if variances[spikes - 1] <= level * edge:
             break
         level = (total - variances[:spikes].sum()) / (dimension - spikes)
-    scales = np.sqrt(np.where(variances > level * edge, variances, level))
+    is_noise = variances <= level * edge
+    # A spectrum with many directions beyond the bulk merely tails off, and has no bulk to speak of.
+    is_noise &= (~is_noise).sum() <= MINOR * dimension
+    scales = np.sqrt(np.where(is_noise, level, variances))
 
     points = np.empty((n, len(variances) + (0 if is_whole else width)), dtype=np.float32)
     principal, rest = points[:, : len(variances)], points[:, len(variances) :]

@@ -82,8 +82,8 @@ class Search:
         """The best fit from any start, given the labels of the edges alone."""
         by_edges = without_small_components(self.adjacency, alone)
         is_coarsened = group_count(by_edges) > _MOST_GROUPS
-        if is_coarsened:
-            coarse = self._resized(alone, _MOST_GROUPS)
+        if is_coarsened:  # to see, cheaply, whether the features call for far fewer groups
+            coarse = self._resized(alone, _MOST_GROUPS // 4)
             by_edges = without_small_components(self.adjacency, coarse)
         starts = list(self._starts(by_edges))
         if not starts:
@@ -114,7 +114,7 @@ class Search:
         return labels, Evidence("joint", reason, None, _beliefs(model, labels), (), share)
 
     def _starts(self, by_edges: np.ndarray) -> Iterator[Start]:
-        edges, encoded, options, least = self.edges, self.encoded, self.options, self.k or 2
+        edges, encoded, options = self.edges, self.encoded, self.options
         agreement = agreement_of(edges, encoded, options.rng)
         profiles = agreement.profiles() if agreement.beyond_chance else None
         sizes = np.bincount(by_edges[by_edges >= 0])
@@ -125,10 +125,10 @@ class Search:
                 by_edges = self._by_edges(Constraints(self.k))
             yield Start(by_edges, "the groups of the edges differ in their features too", profiles)
         if profiles is not None:
-            labels = smoothed_start(edges, agreement, least, options)
+            labels = smoothed_start(edges, agreement, self.k or 2, options)
             yield Start(labels, "neighbours have similar features, which form groups", profiles)
 
-        if not has_groups and (clusters := own_clusters(encoded, least, options)) is not None:
+        if not has_groups and (clusters := own_clusters(encoded, self.k, options)) is not None:
             reason = "the edges alone show no groups, but the features form clusters"
             yield Start(clusters, reason, spread_out(encoded), linked=False)
             return
@@ -138,6 +138,11 @@ class Search:
             reason = "the groups come from a Bethe Hessian of edges and features together"
             if (faint := faint_start(edges, encoded, self.k, options)) is not None:
                 yield Start(faint, reason)
+            elif self.k and not has_groups:
+                labels = kmeans(spread_out(encoded), self.k, options.rng, options.pool)
+                yield Start(
+                    labels, f"k = {self.k} was given, and the graph is too small or sparse to help"
+                )
 
     def _fitted(self, start: Start, pool: ThreadPool) -> JointModel:
         """Fit and merge in turn, until nothing merges."""

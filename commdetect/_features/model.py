@@ -27,7 +27,7 @@ _SAMPLE = 2000  # nodes on which the trust is fitted, which gives it to a few pe
 # In edges and in features. Edges that say nothing already have equal densities. Doubting them much
 # further would let the features form groups that only they see.
 _LEAST_TRUST = (0.5, 0.01)
-_MOST_WORK = 2**29  # pairs of a node and a group that a fit may visit, which takes a few seconds
+_MOST_WORK = 2**28  # pairs of a node and a group that a fit may visit, which takes a few seconds
 
 
 class Opinions(NamedTuple):
