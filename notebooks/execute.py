@@ -10,6 +10,11 @@ from nbclient import NotebookClient
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
+def is_progress(output: nbformat.NotebookNode) -> bool:
+    """Whether this is a progress bar's widget, or the blanks that erased one."""
+    return WIDGET in output.get("data", {}) or output.get("text", "").isspace()
+
+
 def executed(path: Path) -> nbformat.NotebookNode:
     """The notebook after a run in an empty folder, without its progress bars."""
     notebook = nbformat.read(path, as_version=4)
@@ -24,7 +29,7 @@ def executed(path: Path) -> nbformat.NotebookNode:
         client.execute(cwd=folder)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
+            cell.outputs = [out for out in cell.outputs if not is_progress(out)]
     return notebook
 
 

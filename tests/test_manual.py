@@ -59,7 +59,7 @@ def test_the_example_that_needs_data(in_empty_folder, shared, monkeypatch):
 
 
 def test_the_first_command_of_the_readme(in_empty_folder):
-    command = re.search(r"&& commdetect (.*)", README)[1]
+    command = re.search(r"^commdetect (.*)", README, re.MULTILINE)[1]
     shutil.copytree(ROOT / "datasets", "datasets")
     assert main(shlex.split(command)) == 0
     assert {"labels.csv", "report.html"} <= {path.name for path in in_empty_folder.iterdir()}
