@@ -4,9 +4,9 @@ import numpy as np
 
 from .._constraints.constraints import Constraints
 from .._graph.adjacency import Adjacency
+from .._graph.group_weights import node_weights
 from .._graph.kind import PLAIN, Kind
 from .._graph.labels import compact, group_count
-from .._graph.neighbours import multiply
 from .._leiden.objective import modularity
 from .._runtime.threads import ThreadPool
 from .._selection.thresholds import LARGE, MOSTLY, OVERFIT
@@ -35,7 +35,7 @@ def polish_few(
     beliefs = propagation.beliefs()
     polished = beliefs.argmax(axis=1).astype(np.int32)
     if _loses_a_group(polished, constraints) or (
-        loopy and not flow and _harms(view.discounted(), view.kind, labels, polished)
+        loopy and not flow and _harms(view.discounted(), view.kind, labels, polished, pool)
     ):
         return labels, None
     used = np.bincount(polished, minlength=beliefs.shape[1]) > 0
@@ -54,23 +54,24 @@ def polish_many(
     if len(adjacency.indices) > 2 * LARGE:
         # A node with most of its edges in its own group seldom moves, and such nodes are most of
         # the work. So they are held, unless they are few.
-        free = (
-            multiply(adjacency, np.ones(adjacency.n), pool, labels) <= MOSTLY * adjacency.degrees()
-        )
+        inside, degrees = node_weights(adjacency, labels, pool)
+        free = inside <= MOSTLY * degrees
         free |= free.mean() > MOSTLY
     free[np.flatnonzero(constraints.pinned)] = False
     polished = top_two_propagation(adjacency, labels, free, pool) if free.any() else labels
     if np.array_equal(polished, labels) or _loses_a_group(polished, constraints):
         return labels
-    return labels if _harms(adjacency, view.kind, labels, polished) else compact(polished)
+    return labels if _harms(adjacency, view.kind, labels, polished, pool) else compact(polished)
 
 
 def _loses_a_group(polished: np.ndarray, constraints: Constraints) -> bool:
     return int(np.count_nonzero(np.bincount(polished))) < (constraints.k or 0)
 
 
-def _harms(adjacency: Adjacency, kind: Kind, before: np.ndarray, after: np.ndarray) -> bool:
+def _harms(
+    adjacency: Adjacency, kind: Kind, before: np.ndarray, after: np.ndarray, pool: ThreadPool
+) -> bool:
     """Belief propagation is exact on trees. Among short loops it can drift to something else."""
     objective = modularity(adjacency, kind=kind)
-    old, new = objective.value(before), objective.value(after)
+    old, new = objective.value(before, pool), objective.value(after, pool)
     return bool(new * np.sign(old) < abs(old) * (1 - OVERFIT))

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
-from .._graph.labels import group_count
+from .._graph.labels import group_count, sum_by
 from .._graph.neighbours import multiply
 from .._leiden.objective import configuration_model
 from .._runtime.accumulator import UNSEEN
@@ -58,12 +58,12 @@ def top_two_propagation(
     heard[:, 0], memory.shares[:, 2] = likeliest[senders, 0], 1.0
 
     def sums(groups: np.ndarray, *by_node: np.ndarray) -> np.ndarray:
-        return np.array([np.bincount(groups.ravel(), values.ravel(), k) for values in by_node])
+        return np.array([sum_by(groups.ravel(), values.ravel(), k) for values in by_node])
 
     degrees, stays = adjacency.degrees(), (~free).astype(np.float64)
     among_staying = multiply(adjacency, stays, pool, labels) * stays
     constant = sums(labels, stays, degrees * stays, among_staying)
-    inside, volumes = group_weights(adjacency, labels)
+    inside, volumes = group_weights(adjacency, labels, pool)
     totals = np.array([np.bincount(labels), volumes, inside])
     for _ in range(_MOST_SWEEPS):
         model = _fit(*totals)

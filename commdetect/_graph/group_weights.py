@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._runtime.jit import compiled
+from .._runtime.threads import ThreadPool, row_spans
 from .adjacency import Adjacency
-from .labels import group_count
+from .labels import sum_by
 
 
 class GroupWeights(NamedTuple):
@@ -16,24 +17,41 @@ class GroupWeights(NamedTuple):
     volume: np.ndarray
 
 
-def group_weights(adjacency: Adjacency, labels: np.ndarray) -> GroupWeights:
-    k = group_count(labels)
-    sums = GroupWeights(np.zeros(k), np.zeros(k))
-    _add_up(adjacency, labels, sums.inside, sums.volume)
+def group_weights(
+    adjacency: Adjacency, labels: np.ndarray, pool: ThreadPool | None = None
+) -> GroupWeights:
+    by_node = node_weights(adjacency, labels, pool)
+    return GroupWeights(sum_by(labels, by_node.inside), sum_by(labels, by_node.volume))
+
+
+def node_weights(
+    adjacency: Adjacency, labels: np.ndarray, pool: ThreadPool | None = None
+) -> GroupWeights:
+    """The same for each node: its weight inside its own group, and in all."""
+    sums = GroupWeights(np.empty(adjacency.n), np.empty(adjacency.n))
+    arguments = (adjacency, labels.astype(np.int32, copy=False), *sums)
+    if pool is None:
+        _add_up(0, adjacency.n, *arguments)
+    else:
+        pool.over(row_spans(adjacency.indptr), _add_up, *arguments)
     return sums
 
 
 @compiled
 def _add_up(
-    adjacency: Adjacency, labels: np.ndarray, inside: np.ndarray, volume: np.ndarray
+    start: int,
+    stop: int,
+    adjacency: Adjacency,
+    labels: np.ndarray,
+    inside: np.ndarray,
+    volume: np.ndarray,
 ) -> None:
     indptr, indices, weights = adjacency
-    for node in range(len(labels)):
+    for node in range(start, stop):
         group = labels[node]
         within = total = 0.0
-        for entry in range(indptr[node], indptr[node + 1]):
+        for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
             weight = weights[entry] if weights.size else 1.0
             total += weight
-            within += weight * (labels[indices[entry]] == group)
-        inside[group] += within
-        volume[group] += total
+            within += weight * (labels[np.uint32(indices[entry])] == group)
+        inside[node], volume[node] = within, total

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._runtime.jit import compiled
+
 UNLABELLED = -1
 
 
@@ -75,9 +77,33 @@ def group_count(labels: np.ndarray) -> int:
 
 def compact(labels: np.ndarray) -> np.ndarray:
     """Close the gaps in the numbering, and keep its order."""
-    used = np.zeros(group_count(labels), dtype=bool)
-    used[labels] = True
-    return (np.cumsum(used, dtype=np.int32) - 1)[labels]
+    result = labels.astype(np.int32)
+    _renumber(result, np.zeros(group_count(labels), dtype=np.int32))
+    return result
+
+
+@compiled
+def _renumber(labels: np.ndarray, numbers: np.ndarray) -> None:
+    for label in labels:
+        numbers[label] = 1
+    count = 0
+    for label in range(len(numbers)):
+        count, numbers[label] = count + numbers[label], count
+    for place in range(len(labels)):
+        labels[place] = numbers[labels[place]]
+
+
+def sum_by(labels: np.ndarray, values: np.ndarray, least: int = 0) -> np.ndarray:
+    """`np.bincount` with weights, which would first copy the labels and search them twice."""
+    sums = np.zeros(max(group_count(labels), least))
+    _add_to(labels.astype(np.int32, copy=False), values.astype(np.float64, copy=False), sums)
+    return sums
+
+
+@compiled
+def _add_to(labels: np.ndarray, values: np.ndarray, sums: np.ndarray) -> None:
+    for place in range(len(labels)):
+        sums[labels[place]] += values[place]
 
 
 def fill_empty(labels: np.ndarray, k: int, misfit: np.ndarray) -> np.ndarray:

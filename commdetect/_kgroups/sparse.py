@@ -10,7 +10,7 @@ import numpy as np
 
 from .._graph.adjacency import Adjacency
 from .._graph.group_weights import group_weights
-from .._graph.labels import group_count
+from .._graph.labels import group_count, sum_by
 from .._graph.neighbours import NO_NODES, multiply
 from .._leiden.objective import NullModel, Objective, add_mass, charge, configuration_model
 from .._runtime.accumulator import UNSEEN, add
@@ -53,13 +53,13 @@ class _Rules(NamedTuple):
     guard_groups: NullModel
 
 
-def groups_of(kernel: SparseKernel, labels: np.ndarray) -> Groups:
+def groups_of(kernel: SparseKernel, labels: np.ndarray, pool: ThreadPool | None = None) -> Groups:
     """The state for a copy of `labels`, which must have no gaps."""
     labels = labels.astype(np.int32)
     k = group_count(labels)
-    within = kernel.scale * group_weights(kernel.adjacency, labels).inside
-    within += np.bincount(labels, kernel.diagonal, k)
-    mass = np.bincount(labels, kernel.node_weights, k)
+    within = kernel.scale * group_weights(kernel.adjacency, labels, pool).inside
+    within += sum_by(labels, kernel.diagonal)
+    mass = sum_by(labels, kernel.node_weights)
     return Groups(labels, within, mass, np.bincount(labels, minlength=k).astype(np.int64))
 
 
@@ -81,7 +81,7 @@ def hartigan_sweeps(
     """
     if group_count(labels) < 2:
         return labels.astype(np.int32)
-    groups = groups_of(kernel, labels)
+    groups = groups_of(kernel, labels, pool)
     k, chunks = len(groups.mass), row_spans(kernel.adjacency.indptr)
     waiting = np.zeros(len(labels), dtype=bool)
     if guard is None:

@@ -18,20 +18,31 @@ def sorted_by_group(
     adjacency: Adjacency, labels: np.ndarray, order: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nodes sorted by group, where each group starts, and the entries before each group."""
-    starts = np.concatenate([[0], np.cumsum(np.bincount(labels))])
+    starts, entries = np.zeros((2, group_count(labels) + 2), dtype=np.int64)
     members = np.empty(len(labels), dtype=np.int32)
-    _bucket(labels, order, starts.copy(), members)
-    entries = np.concatenate([[0], np.cumsum(np.bincount(labels, adjacency.degrees()))]).astype(
-        np.int64
-    )
-    return members, starts, entries
+    _bucket(adjacency.indptr, labels.astype(np.int32, copy=False), order, starts, entries, members)
+    return members, starts[:-1], entries[1:]
 
 
 @compiled
-def _bucket(labels: np.ndarray, order: np.ndarray, cursor: np.ndarray, members: np.ndarray) -> None:
+def _bucket(
+    indptr: np.ndarray,
+    labels: np.ndarray,
+    order: np.ndarray,
+    starts: np.ndarray,
+    entries: np.ndarray,
+    members: np.ndarray,
+) -> None:
+    """A counting sort. Each group's cursor, one place on, ends as the start of the next group."""
+    for node in range(len(labels)):
+        starts[labels[node] + 2] += 1
+        entries[labels[node] + 2] += indptr[node + 1] - indptr[node]
+    for place in range(1, len(starts)):
+        starts[place] += starts[place - 1]
+        entries[place] += entries[place - 1]
     for node in order:
-        members[cursor[labels[node]]] = node
-        cursor[labels[node]] += 1
+        members[starts[labels[node] + 1]] = node
+        starts[labels[node] + 1] += 1
 
 
 def aggregate(objective: Objective, labels: np.ndarray, pool: ThreadPool) -> Objective:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._graph.adjacency import Adjacency
-from .._graph.labels import group_count
+from .._graph.labels import group_count, sum_by
 from .._graph.neighbours import NO_NODES, gather
 from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
@@ -25,7 +25,7 @@ _BATCHES = 24
 _CACHED_NODES = 2**18  # beyond this, labels and sums outgrow the cache of one core
 # The share of nodes still moving at which a level is done. On the way up little is lost by
 # stopping early, since the way down visits every node again.
-ON_THE_WAY_UP, _AT_THE_END = 0.03, 1e-3
+ON_THE_WAY_UP, _AT_THE_END = 0.1, 1e-3
 _ALONE = -1  # in place of a group: the node does best in a new one
 
 
@@ -51,7 +51,7 @@ def move_nodes(
     """Move nodes to neighbouring or new groups until hardly any wants to. Labels may have gaps."""
     adjacency, n, labels = objective.adjacency, len(labels), labels.astype(np.int32)
     vacant = np.array([group_count(labels)])
-    sizes = np.bincount(labels, objective.sizes if objective.sizes.size else None, n).astype(float)
+    sizes = sum_by(labels, objective.sizes if objective.sizes.size else np.ones(n), n)
     state = _State(
         labels, objective.of_groups(labels, n), sizes, vacant, np.ones(n, bool), keep_groups
     )

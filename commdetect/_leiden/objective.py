@@ -11,7 +11,9 @@ import numpy as np
 from .._graph.adjacency import NO_WEIGHTS, Adjacency
 from .._graph.group_weights import group_weights
 from .._graph.kind import PLAIN, Kind
+from .._graph.labels import sum_by
 from .._runtime.jit import inlined, unjitted
+from .._runtime.threads import ThreadPool
 
 
 class NullModel(NamedTuple):
@@ -27,7 +29,7 @@ class NullModel(NamedTuple):
 
     def merged(self, labels: np.ndarray, least: int = 0) -> "NullModel":
         """The model with one node for each group, and empty ones up to `least`."""
-        return self._replace(masses=tuple(np.bincount(labels, mass, least) for mass in self.masses))
+        return self._replace(masses=tuple(sum_by(labels, mass, least) for mass in self.masses))
 
     def among(self, members: np.ndarray) -> "NullModel":
         """The same expectations, for a subgraph."""
@@ -111,9 +113,9 @@ class Objective(NamedTuple):
         """What the objective charges for putting groups together."""
         return self.null.merged(labels, least).scaled(self.resolution)
 
-    def value(self, labels: np.ndarray) -> float:
+    def value(self, labels: np.ndarray, pool: ThreadPool | None = None) -> float:
         """Summed over ordered pairs of nodes, so that each edge counts twice."""
-        inside = group_weights(self.adjacency, labels).inside
+        inside = group_weights(self.adjacency, labels, pool).inside
         return float(inside.sum() - self.of_groups(labels).within().sum())
 
 

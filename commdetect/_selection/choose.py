@@ -75,7 +75,7 @@ def _backed_by_eigenvalues(graph: Survey, candidates: list[Candidate]) -> list[C
 
 
 def _modularity(graph: Survey, found: Candidate) -> float:
-    return graph.modularity.value(found.labels) / graph.adjacency.strengths().sum()
+    return graph.modularity.value(found.labels, graph.pool) / graph.adjacency.strengths().sum()
 
 
 def _near_best_modularity(

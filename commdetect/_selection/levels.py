@@ -7,7 +7,7 @@ import numpy as np
 from .._constraints.constraints import Constraints
 from .._constraints.exact_k import exactly
 from .._graph.adjacency import Adjacency
-from .._graph.labels import contingency, group_count
+from .._graph.labels import compact, contingency, group_count
 from .._leiden.aggregate import aggregate
 from .._leiden.consensus import consensus
 from .._leiden.iteration import Level, ascend, descend, leiden_iteration
@@ -77,7 +77,18 @@ def _coarse_or_fine(
     """Modularity's own partition, or a finer one if that has run into the resolution limit."""
     rng, pool, total = options.rng, options.pool, objective.adjacency.strengths().sum()
     graph, levels = view.graph, ascend(objective, warm, rng, pool)
-    coarse = descend(levels, rng, pool)
+    # A large graph makes both levels from its first blocks, which are far smaller than any
+    # community. Only a level that is kept goes on down to single nodes.
+    depth = min(int(len(objective.adjacency.indices) > LARGE / 3), len(levels) - 1)
+    blocks = levels[0].blocks if depth else slice(None)
+
+    def kept(start: Candidate) -> Candidate:
+        if not depth:
+            return start
+        labels = move_nodes(objective.at(start.resolution), start.labels, rng, pool)
+        return start._replace(labels=compact(labels))
+
+    coarse = descend(levels[depth:], rng, pool)[blocks]
     pool.stage("fine level")
     # A long ring of small cliques implies a resolution too low ever to part them.
     if are_cliques(graph, cliques := levels[0].groups):
@@ -95,15 +106,13 @@ def _coarse_or_fine(
         ]
     reason = "the coarse level (resolution 1) was kept"
     if warm is not None and _is_mostly_kept(warm, coarse):  # a warm start stays at its own level
-        return [Candidate(coarse, "multilevel", reason, levels=(None,))]
+        return [kept(Candidate(coarse, "multilevel", reason, levels=(None,)))]
 
     as_coarse = Candidate(coarse, "multilevel", reason, levels=(None, None))
     if view.kind.signs.size:
-        return [as_coarse, *_finer_among_friends(view, objective, coarse, options)]
+        return [kept(as_coarse), *_finer_among_friends(view, objective, coarse, options)]
 
-    # A large graph reuses its first blocks, which are far smaller than any community. The
-    # resolution, which need not be exact, comes from the blocks of those.
-    depth = min(int(len(objective.adjacency.indices) > LARGE / 3), len(levels) - 1)
+    # The resolution need not be exact, so a large graph takes it from the blocks of its blocks.
     resolution = _implied_resolution(levels[-1].objective, total)
     del levels[2 * depth + 1 :]
     for _ in range(_MOST_RESOLUTION_STEPS if resolution > 1 else 0):
@@ -116,18 +125,20 @@ def _coarse_or_fine(
     if resolution > 1:
         begin = levels[depth].groups if depth or warm is not None else None
         upper = ascend(levels[depth].objective.at(resolution), begin, rng, pool)
-        fine = descend(levels[:depth] + upper, rng, pool)
+        fine = descend(upper, rng, pool)[blocks]
     as_coarse = as_coarse._replace(levels=(None, None if fine is coarse else fine))
     as_fine = _fine_level(coarse, fine, resolution)
     if group_count(fine) <= group_count(coarse):
-        return [as_coarse]
+        return [kept(as_coarse)]
     lumps = _only_lumps(objective.adjacency, coarse, fine, pool)
     if (lumps and not graph.adjacency.weighted) or _stay_whole(upper, options):
         # Looser cliques count too, if they hold the graph's many triangles.
+        as_fine = kept(as_fine)
+        fine = as_fine.labels
         loose = are_cliques(graph, fine, MOSTLY) and graph.has_more_triangles(2)
         return [as_fine._replace(cliques=loose and not cuts_triangles(graph, fine))]
     # Heavy edges hold small groups together in any graph, so with weights the score decides.
-    return [as_coarse, as_fine] if lumps else [as_coarse]
+    return [kept(as_coarse), *([kept(as_fine)] if lumps else [])]
 
 
 def _fine_level(coarse: np.ndarray, fine: np.ndarray, resolution: float) -> Candidate:
