@@ -1,5 +1,7 @@
 """Find communities in graphs.
 
+Examples
+--------
 >>> import commdetect as cd, networkx as nx
 >>> cd.detect(nx.karate_club_graph()).k
 2

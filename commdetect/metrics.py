@@ -50,6 +50,8 @@ def _aligned(truth: Any, labels: Any) -> tuple[np.ndarray, np.ndarray]:
 def accuracy(truth: Any, labels: Any) -> float:
     """Return the share of nodes labelled rightly, under the best one-to-one matching of groups.
 
+    Examples
+    --------
     >>> accuracy("a a b b".split(), [1, 1, 0, 1])
     0.75
     """
@@ -66,6 +68,8 @@ def overlap(truth: Any, labels: Any) -> float:
     It falls below 0 if far too many groups are found; use `ami` then. With one true group it is
     the accuracy.
 
+    Examples
+    --------
     >>> overlap("a a b b".split(), [1, 1, 0, 1])
     0.5
     """
@@ -140,6 +144,8 @@ def modularity(
     The expectation is Gómez, Jensen and Arenas's for a signed graph, where `resolution` multiplies
     that of the positive weights; Leicht and Newman's for a directed one; Barber's for two modes.
 
+    Examples
+    --------
     >>> modularity([(0, 1), (2, 3)], [{0, 1}, {2, 3}])
     0.5
     """

@@ -90,7 +90,8 @@ def public_routines(module=commdetect):
             own = [base for base in value.__mro__ if base.__module__.startswith("commdetect")]
             for member in {key for base in own for key in vars(base) if not key.startswith("_")}:
                 routine = getattr(value, member)
-                if inspect.isroutine(routine) or isinstance(routine, property):
+                is_ours = not member.endswith("_request")  # scikit-learn adds those
+                if is_ours and (inspect.isroutine(routine) or isinstance(routine, property)):
                     yield f"{name}.{member}", routine
         else:
             yield f"{module.__name__}.{name}", value

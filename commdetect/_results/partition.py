@@ -48,6 +48,8 @@ class Partition(Frozen):
     ``(row_labels, column_labels)``. The flags are those of `Graph`. Iterating yields the
     communities as sets.
 
+    Examples
+    --------
     >>> found = Partition([("a", "b"), ("b", "c"), ("d", "e")], [7, 7, 7, 2, 2])
     >>> found.to_dict()
     {'a': 0, 'b': 0, 'c': 0, 'd': 1, 'e': 1}
