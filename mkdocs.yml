@@ -52,6 +52,7 @@ nav:
       - guide.md
       - results.md
       - kinds.md
+      - features.md
       - plots.md
       - files.md
       - command-line.md

@@ -21,6 +21,8 @@ class Graph(Frozen):
 
     Build one to pay for conversion only once when several calls use the same graph.
 
+    A graph has one kind at most, and remembers it: later calls need no flag.
+
     Parameters
     ----------
     graph
@@ -51,8 +53,6 @@ class Graph(Frozen):
         Rows and columns, or sources and targets, are two sets of nodes, and the rows come first.
         If any id is in both, the nodes are called "row 1", "column 1" and so on. A graph object
         has its modes in the attribute ``bipartite`` or ``type``.
-
-    A graph has one kind at most, and remembers it: later calls need no flag.
 
     Examples
     --------
