@@ -1,5 +1,9 @@
 """Helpers for the tests of what goes in."""
 
+import inspect
+
+import networkx as nx
+
 import commdetect as cd
 from commdetect._graph.convert.request import Request
 from commdetect._io.files import read_file
@@ -29,3 +33,9 @@ def entries_of(graph):
 def modes_of(graph):
     """The rows and the columns."""
     return list(graph.nodes[: graph._stored.rows]), list(graph.nodes[graph._stored.rows :])
+
+
+def node_link(graph, key):
+    """With its edges under `key`. networkx renamed that argument in version 3.4."""
+    is_new = "edges" in inspect.signature(nx.node_link_data).parameters
+    return nx.node_link_data(graph, **{"edges" if is_new else "link": key})

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .._io.writers.atomic import atomic_path, check_writable, is_stream
 from .._runtime.optional import require
 from .options import KINDS, output_name
-from .streams import as_option, emit, kinds_in_options, say
+from .streams import as_option, emit, in_options, say
 
 if TYPE_CHECKING:
     from .._graph.graph import Graph
@@ -110,7 +110,7 @@ def deliver(arguments: argparse.Namespace, outcome: "Outcome") -> None:
         else:
             write(path, written, arguments.quiet)
     if printed is None:
-        printed = [as_json(outcome) if arguments.json else kinds_in_options(as_text(outcome))]
+        printed = [as_json(outcome) if arguments.json else as_text(outcome, in_options)]
     try:
         write("-", printed, arguments.quiet)
     except BrokenPipeError:  # `| head` has seen enough, but the files are still wanted

@@ -12,12 +12,14 @@ from .options import KINDS, READER_OPTIONS
 _LINES_AT_ONCE = 4096
 # The library's messages name its keywords. Here the reader needs the option to type.
 _OPTIONS = {
+    r"commdetect\.Graph\(\.\.\., (--signed)\)": r"\1",
     r"\bweight=None": "--unweighted",
     r"\bassortative=False": "--disassortative",
     r"\bheader=True": "--header",
     r"\bheader=False": "--no-header",
     r"\bpolish=False": "--no-polish",
     r"(?<![\w/'-])(min|max)_size(=|(?=[ :,.]))": r"--\1-size ",
+    r"\bstability\(\)": "--stability",
     r"\bnode_table=": "--nodes ",
     rf"(?<![\w/?&'\"-])({'|'.join(READER_OPTIONS)}|method|resolution|objective|name)=": r"--\1 ",
 }
@@ -32,16 +34,12 @@ def say(message: str) -> None:
             print(shown, file=sys.stderr, flush=True)
 
 
-def kinds_in_options(text: str) -> str:
-    return re.sub(rf"\b({'|'.join(KINDS)})=True", lambda kind: as_option(kind[1]), text)
-
-
 def as_option(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
 def in_options(message: str) -> str:
-    message = kinds_in_options(message)
+    message = re.sub(rf"\b({'|'.join(KINDS)})=True", lambda kind: as_option(kind[1]), message)
     for keyword, option in _OPTIONS.items():
         message = re.sub(keyword, option, message)
     return re.sub(r"(--[a-z-]+) (?=[\s,.;:)]|$)", r"\1", message)

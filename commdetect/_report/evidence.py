@@ -3,7 +3,7 @@
 from functools import partial
 
 from .._io.writers.outcome import Outcome
-from ..plot._eigenvalues import caveat, is_quick, low_end, matrix_name, rests_on
+from ..plot._eigenvalues import caveat, is_quick, low_end, rests_on
 from ..plot._spectrum import draw_spectrum
 from .markup import facts, pair, picture, section
 
@@ -29,7 +29,8 @@ def spectrum_section(outcome: Outcome) -> str:
     graph, own = found._graph, found.eigenvalues
     options = {**(found._options or {}), **outcome.options}
     assortative = options.get("assortative", True) and "disassortative" not in options
-    low = low_end(graph) if assortative and graph._edge_count and is_quick(graph) else None
+    is_drawn = assortative and graph._edge_count and is_quick(graph)
+    low = low_end(graph, own=own) if is_drawn else None
     if low is None and own is None:
         slow = " commdetect.plot.spectrum gives a second opinion, which is slow at this size."
         return section(_TITLE, "The result rests on no eigenvalues." + slow * (not is_quick(graph)))
@@ -38,7 +39,7 @@ def spectrum_section(outcome: Outcome) -> str:
         f"Diamonds are the eigenvalues behind the result: {found._evidence.reason}.",
     )
     count = (
-        f"Each negative eigenvalue of the largest component's {matrix_name(graph)} suggests a "
+        f"Each negative eigenvalue of the largest component's {low and low.name} suggests a "
         f"community{', and opposed camps may need one fewer' * graph.signed}."
     )
     if low is not None and own is None:
@@ -47,6 +48,6 @@ def spectrum_section(outcome: Outcome) -> str:
     elif low is not None and rests_on(found, low):
         note = f"{count} {caveat(found, low) or 'The result rests on these.'}"
     elif low is not None:
-        note += f" Circles are those of the plain {matrix_name(graph)}, for comparison."
+        note += f" Circles are those of the plain {low.name}, for comparison."
     drawn = picture(partial(draw_spectrum, low=low, own=own), (4.8, 3.5), _TITLE)
     return section(title, note, drawn)

@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const NONE = "–";
 const FIRST_ROWS = 15;
 const MOST_HITS = 8;
+const FIRST_GROUPS = 8;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -248,12 +249,14 @@ const overviewPanel = () => [
   facts(
     state.level.groups
       .filter((group) => !group.small)
-      .slice(0, 8)
+      .slice(0, FIRST_GROUPS)
       .map((group) => [
         [badge(group.community), " ", counted(group.size, "node")],
         chips([...group.leaders, ...(group.column_leaders ?? [])].slice(0, 3)),
       ]),
   ),
+  state.level.groups.filter((group) => !group.small).length > FIRST_GROUPS &&
+    note("The table below has further communities."),
 ];
 
 function showLevel(level) {

@@ -9,6 +9,7 @@ MOST_PACKED = 300
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(36) / 36)
 _SWEEPS = 3  # the first places each disc, and the others move it if its neighbours have moved
 _GRAVITY = 0.5  # the pull to the middle, against a total of 1 for a disc's links
+_FOES = 0.5  # the pull of negative weight: less than that of positive, so friends lie closer
 _WIDTH_TO_HEIGHT = 1.4  # pages and screens are wider than high
 
 
@@ -27,7 +28,9 @@ def pack(subject: Subject, groups: np.ndarray, radii: np.ndarray) -> np.ndarray:
     # The margin leaves room to see the edges between discs. A crowd can spare less.
     radii = 1.04 * radii + min(0.3, 0.7 / np.sqrt(len(groups))) * np.median(radii) + 0.5
     hues = subject.hues[groups]
-    pulls = subject.between[groups][:, groups].toarray()
+    net = subject.ties.quotient[groups][:, groups].toarray()
+    # Foes pull too, or the lines between them would cross a third disc and seem to end in it.
+    pulls = np.maximum(net + net.T, -_FOES * (net + net.T))
     placed = np.zeros(len(groups), dtype=bool)
     placed[0] = True
     for disc in np.tile(np.arange(len(groups)), _SWEEPS)[1:]:

@@ -7,15 +7,16 @@ import numpy as np
 from .._graph.components import Components
 from .._graph.graph import Graph
 from .._graph.kind import kind_of
-from .._kgroups.graph_kernels import bethe_hessian, natural_r
+from .._kgroups.graph_kernels import natural_r
 from .._kgroups.sparse import SparseKernel
 from .._results.partition import Partition
 from .._results.summary import plural
 from .._runtime.threads import ThreadPool
 from .._selection.views import Survey, View
+from .._spectral.correlation import correlation_kernel
 from .._spectral.count import allowing_for_density, margin
 from .._spectral.embedding import leading_pairs
-from .._spectral.flow import senders_and_receivers
+from .._spectral.flow import arc_kernel, net_flow_kernel, senders_and_receivers
 
 _COUNTS = (14, 28, 56, 112, 224)  # with its spare vectors, the solver fills whole blocks of 16
 _MOST_WORK = 5_000_000  # eigenvalues times edges: a few seconds
@@ -26,8 +27,9 @@ _SAME = 0.02  # two rough solves of one matrix agree to within this share, or th
 class LowEnd(NamedTuple):
     values: np.ndarray  # rising
     margin: float  # how far below zero noise can reach
-    r: float
     members: np.ndarray  # of the largest component
+    name: str = ""  # of the matrix
+    r: float | None = None  # if the matrix has one worth stating
 
     @property
     def negative(self) -> np.ndarray:
@@ -38,25 +40,33 @@ class LowEnd(NamedTuple):
         return shared > 0 and np.allclose(values[:shared], self.values[:shared], _SAME, _SAME)
 
 
-def matrix_name(graph: Graph) -> str:
-    return "signed " * graph.signed + "Bethe Hessian" + " of senders and receivers" * graph.directed
-
-
 def is_quick(graph: Graph) -> bool:
     """Whether the fewest eigenvalues worth drawing take no more than a few seconds."""
     return _COUNTS[0] * graph._edge_count <= 4 * _MOST_WORK
 
 
-def low_end(graph: Graph, count: int | None = None) -> LowEnd:
-    """Of the largest component: `count` eigenvalues, or by default enough to pass zero."""
+def low_end(graph: Graph, count: int | None = None, own: np.ndarray | None = None) -> LowEnd:
+    """Of the largest component: `count` eigenvalues, or by default enough to pass zero.
+
+    A directed graph has two matrices. That of the net flow is taken if it gives the result's `own`.
+    """
+    low = _solve(graph, count, net_flow=False)
+    if graph.directed and own is not None and len(low.values) and not low.begins_with(own):
+        net = _solve(graph, count, net_flow=True)
+        return net if net.begins_with(own) else low
+    return low
+
+
+def _solve(graph: Graph, count: int | None, *, net_flow: bool) -> LowEnd:
     if not graph._edge_count:
-        return LowEnd(np.empty(0), 0.0, 1.0, np.empty(0, dtype=int))
+        return LowEnd(np.empty(0), 0.0, np.empty(0, dtype=int))
     pool = ThreadPool()
     affordable = [wanted for wanted in _COUNTS if wanted * graph._edge_count <= _MOST_WORK]
 
     def solve() -> LowEnd:
         components = Components(graph._adjacency, pool, kind_of(graph._stored))
-        kernel, r = _kernel(components, pool)
+        view = View(Survey(components.subgraph(0), pool, components.kind_of(0)))
+        kernel, name, r = _kernel(view, net_flow)
         n = kernel.adjacency.n
         for wanted in [count] if count else affordable or _COUNTS[:1]:
             rng = np.random.default_rng(0)
@@ -65,19 +75,23 @@ def low_end(graph: Graph, count: int | None = None) -> LowEnd:
             if n <= wanted or negative + _PAST_ZERO // 2 <= wanted:
                 break
         shown = count or max(_COUNTS[0], negative + _PAST_ZERO, negative * 5 // 4)
-        return LowEnd(values[:shown], margin(n), r, components.members(0))
+        return LowEnd(values[:shown], margin(n), components.members(0), name, r)
 
     return pool.run(solve, 2 * graph._edge_count)
 
 
-def _kernel(components: Components, pool: ThreadPool) -> tuple[SparseKernel, float]:
-    """As detection first counts on it, before any allowance for triangles or hubs; and its r."""
-    view = View(Survey(components.subgraph(0), pool, components.kind_of(0)))
+def _kernel(view: View, net_flow: bool) -> tuple[SparseKernel, str, float | None]:
+    """As detection counts on it, before any allowance for triangles or hubs; its name; its r."""
+    if view.graph.is_correlation_matrix:
+        kernel = correlation_kernel(view.signed(), np.random.default_rng(0))
+        return kernel, "Bethe Hessian for correlations", None
     if view.kind.name != "directed":  # also if every arc runs both ways
-        return allowing_for_density(view.hessian(view.r), view.graph.possible_entries), view.r
-    split = senders_and_receivers(view)
-    r = natural_r(split.pattern(), pool)
-    return allowing_for_density(bethe_hessian(split, r), 2 * view.graph.possible_entries), r
+        kernel = allowing_for_density(view.hessian(view.r), view.graph.possible_entries)
+        return kernel, "signed " * (view.kind.name == "signed") + "Bethe Hessian", view.r
+    if net_flow and (view.kind.forward != 0.5).any():
+        return net_flow_kernel(view), "Bethe Hessian of the net flow", None
+    r = natural_r(senders_and_receivers(view).pattern(), view.graph.pool)
+    return arc_kernel(view), "Bethe Hessian of senders and receivers", r
 
 
 def rests_on(found: Partition, low: LowEnd) -> bool:

@@ -18,8 +18,9 @@ def spectrum(graph: Any, partition: Any = None, *, ax: Any = None, count: int | 
     component, scaled for degree and density. Noise can push an eigenvalue into the grey band
     just below zero, so one that lies there is not counted.
 
-    A signed graph keeps its signs, and there k camps may give only k − 1 negative eigenvalues. In
-    a directed graph, each node is split into a sender and a receiver.
+    A signed graph keeps its signs, and there k camps may give only k − 1 negative eigenvalues. A
+    matrix of correlations is scaled so that its noise ends at zero. In a directed graph, each node
+    is split into a sender and a receiver, and the net flow is shown if the result rests on it.
 
     A result may rest on another matrix, such as one that allows for triangles or hubs. Its own
     eigenvalues are then added as diamonds. A note says if the count is not the result's.
@@ -47,10 +48,11 @@ def spectrum(graph: Any, partition: Any = None, *, ax: Any = None, count: int | 
     count = count if count is None else checks.whole_number("count", count, 1)
     graph, found = graph_first(graph, partition)
     ax = axes_or_new(ax, 6, 4)
-    low = low_end(graph, count)
+    own = found.eigenvalues if isinstance(found, Partition) else None
+    low = low_end(graph, count, own)
     if not isinstance(found, Partition) or not len(low.values):
         return draw_spectrum(ax, low)
-    draw_spectrum(ax, low, found.eigenvalues)
+    draw_spectrum(ax, low, own)
     if note := caveat(found, low):
         ax.set_xlabel(f"Rank\n{joined(note, width=62)}", fontsize="small")
     return ax
@@ -73,7 +75,8 @@ def draw_spectrum(ax: Any, low: LowEnd | None, own: np.ndarray | None = None) ->
     corner = "best" if low is None or low.negative.all() else "lower right"
     ax.legend(loc=corner, edgecolor=GREY, labelcolor=INK)  # boxed, or its marks pass for data
     alone = low is not None and (own is None or low.begins_with(own))
-    quiet_frame(ax, "Rank", f"Eigenvalue at r = {low.r:.3g}" if low and alone else "Eigenvalue")
+    at = f" at r = {low.r:.3g}" if low and low.r and alone else ""
+    quiet_frame(ax, "Rank", f"Eigenvalue{at}")
     return ax
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reading import entries_of, modes_of, read_described
+from reading import entries_of, modes_of, node_link, read_described
 from scipy import sparse
 from scipy.io import mmwrite, savemat
 
@@ -36,7 +36,7 @@ NETWORK_WRITERS = {
     "g.gml": nx.write_gml,
     "g.graphml": nx.write_graphml,
     "g.gexf": nx.write_gexf,
-    "links.json": document(lambda graph: nx.node_link_data(graph, edges="links")),
+    "links.json": document(lambda graph: node_link(graph, "links")),
     "lists.json": document(nx.adjacency_data),
     "cy.json": document(nx.cytoscape_data),
     "g.net": pajek,

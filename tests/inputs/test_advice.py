@@ -329,3 +329,53 @@ def test_libraries_that_a_message_names(tmp_path):
 def test_edits_that_mend_a_file(text, advice, mended):
     assert advice in complaint(lambda: commdetect.read(io.StringIO(text)))
     assert pairs_of(commdetect.read(io.StringIO(mended))) == PLAIN
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda graph: commdetect.metrics.coverage(graph, [0, 0, 1]),
+        lambda graph: commdetect.refine(graph, [0, 0, 1]),
+        lambda graph: commdetect.kernels.ratio_association(graph),
+    ],
+)
+def test_the_advice_on_signs_serves_functions_without_the_flag(call):
+    edges = [("a", "b", 1), ("b", "c", -1)]
+    code = re.search(r"commdetect\.Graph\(.*?\)", complaint(lambda: call(edges)))[0]
+    assert call(eval(code.replace("...", repr(edges)))) is not None
+
+
+def test_the_advice_on_signs_is_an_option_on_the_command_line(tmp_path, capsys):
+    (tmp_path / "g.txt").write_text("a b 1\nb c -1\n")
+    assert main(["detect", str(tmp_path / "g.txt")]) == 1
+    assert "opposition, use --signed." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("header", ["userId,movieId", "user,item", "authors,papers"])
+def test_two_modes_with_the_same_ids(header):
+    text = f"{header}\n1,1\n1,2\n2,2\n3,1\n3,2\n"
+    assert "two_mode=True" in complaint(lambda: commdetect.read(io.StringIO(text)))
+    assert "two_mode=True" in complaint(lambda: commdetect.Graph(pd.read_csv(io.StringIO(text))))
+    assert len(commdetect.read(io.StringIO(text), two_mode=True)) == 5
+    assert len(commdetect.read(io.StringIO(text), source=0, target=1)) == 3
+
+
+@pytest.mark.parametrize("header", ["user,friend", "paper,ref", "user,author", "item,item_id"])
+def test_titles_of_one_mode_get_no_warning(header):
+    assert len(commdetect.read(io.StringIO(f"{header}\n1,3\n1,2\n2,3\n3,1\n"))) == 3
+
+
+def test_signs_that_are_not_read():
+    signs = "from,to,sign\n" + rows("{},{},-1")
+    assert "signed=True" in complaint(lambda: commdetect.read(io.StringIO(signs)))
+    assert commdetect.read(io.StringIO(signs), signed=True).adjacency.min() == -1
+    words = "from,to,type\n" + rows("{},{},enemy")
+    assert "no signs" in complaint(lambda: commdetect.read(io.StringIO(words), signed=True))
+
+
+def test_the_summary_advises_in_options_on_the_command_line(tmp_path, capsys):
+    networkx.write_edgelist(networkx.petersen_graph(), tmp_path / "g.txt", data=False)
+    assert main(["detect", str(tmp_path / "g.txt")]) == 0
+    advice = " ".join(capsys.readouterr().out.split())
+    assert "--resolution 1" in advice
+    assert "=" not in advice

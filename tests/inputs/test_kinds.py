@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reading import entries_of, modes_of
+from reading import entries_of, modes_of, node_link
 from scipy import sparse
 
 import commdetect as cd
@@ -213,7 +213,7 @@ def in_networkx(attribute, marks):
         {user: row[row > 0].to_dict() for user, row in FILLED.iterrows()},
         TIES,
         in_networkx("bipartite", (0, 1)),
-        nx.node_link_data(in_networkx("bipartite", (0, 1)), edges="edges"),
+        node_link(in_networkx("bipartite", (0, 1)), "edges"),
         nx.adjacency_data(in_networkx("bipartite", (0, 1))),
         cd.Graph(in_networkx("bipartite", (0, 1))),
         igraph.Graph.from_networkx(in_networkx("type", (False, True)), vertex_attr_hashable="name"),

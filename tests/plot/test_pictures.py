@@ -262,6 +262,20 @@ def test_the_spectrum_of_a_directed_graph_counts_groups_that_only_direction_show
     assert [legend.get_texts()[0].get_text() for legend in counts] == ["negative: 3", "negative: 1"]
 
 
+def test_the_spectrum_of_correlations_does_not_count_their_noise(ax):
+    noise = np.corrcoef(np.random.default_rng(0).normal(size=(200, 20)))
+    cd.plot.spectrum(cd.Graph(noise, signed=True), ax=ax)
+    assert ax.get_legend().get_texts()[0].get_text() == "negative: 0"
+
+
+def test_the_spectrum_is_that_of_the_net_flow_if_the_result_rests_on_it(ax):
+    found = cd.detect(cd.generators.directed_sbm(1500, 3, degree=12, snr=1.4)[0])
+    assert "net flow" in found.reason
+    cd.plot.spectrum(found, ax=ax)
+    assert ax.get_legend().get_texts()[0].get_text() == "negative: 2"
+    assert "diamonds" not in ax.get_xlabel()
+
+
 def test_the_spectrum_says_when_the_result_does_not_rest_on_it(ax):
     graph = cd.Graph(nx.ring_of_cliques(3, 8))
     ninths = cd.plot.spectrum(cd.Partition(graph, np.arange(24) % 9), ax=ax)

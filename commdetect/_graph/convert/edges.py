@@ -13,7 +13,7 @@ import numpy as np
 DEFAULT_WEIGHT = "weight"
 WEIGHT_RULE = "a weight must be a finite number, not negative"
 SIGNED_RULE = "a weight must be a finite number"
-ASK_SIGNED = "If negative weights mean opposition, pass signed=True."
+ASK_SIGNED = "If negative weights mean opposition, use commdetect.Graph(..., signed=True)."
 OR_IGNORE = ", or pass weight=None to ignore the weights"
 _SIGNS = {
     **dict.fromkeys(("+", "pos", "positive"), 1.0),

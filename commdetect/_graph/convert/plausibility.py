@@ -30,6 +30,11 @@ def check_table(graph: Stored, parsed: Edges | Matrix, request: Request) -> None
     if rows >= _MANY_ROWS and isinstance(parsed, Edges):
         cause = _degenerate(graph, parsed, request)
         request.warnings += [cause] if cause else []
+        if request.signed and parsed.weights is None:
+            request.warnings.append(
+                "signed=True found no signs, so every edge is positive: give them as 1 and -1, or "
+                "as + and -, in a column called 'sign'"
+            )
     if request.binary and isinstance(parsed, Matrix):
         _check_ignored_entries(parsed, n >= _MANY_ROWS and 2 * linked == n * (n - 1), request)
     if not isinstance(graph.nodes, range):

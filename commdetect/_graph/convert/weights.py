@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .edges import DEFAULT_WEIGHT, Edges, Matrix, as_number, missing_attribute, weighed
+from .edges import ASK_SIGNED, DEFAULT_WEIGHT, Edges, Matrix, as_number, missing_attribute, weighed
 from .request import Request, shown
 
 # In order of preference. STRING writes combined_score; Newman's GML files and D3 write value.
@@ -90,9 +90,11 @@ def note_weights(used: str | None, numeric: Sequence[str], request: Request) -> 
     request.choices.append("no weights" if used is None else f"weights from {used}")
     if used is None and numeric and not request.binary:
         more = f" and {len(numeric) - 3} more" if len(numeric) > 3 else ""
+        titles = (folded(title.partition(" ")[2]) for title in numeric)  # "column 'sign'"
+        has_signs = not request.signed and any(title in SIGN_NAMES for title in titles)
         request.warnings.append(
             f"the numbers in {', '.join(numeric[:3])}{more} were not taken for weights: choose "
-            "them with weight=, or pass weight=None"
+            "them with weight=, or pass weight=None" + f". {ASK_SIGNED}" * has_signs
         )
 
 

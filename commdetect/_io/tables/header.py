@@ -30,6 +30,7 @@ _MODE = re.compile(
     r"|customer|product|company|director|student|course|plant|pollinator|species|site|host|drug"
     r"|disease|country)(?:s|id|name)?"
 )
+_PEOPLE = {"user", "person", "actor", "author"}
 _RELATIVE = re.compile(
     r"(?:target|parent|manager|boss|supervisor|reportsto|partner|next|ref)(?:id|name)?"
 )
@@ -55,6 +56,13 @@ def is_node_word(name: str) -> bool:
 def is_mode_word(name: str) -> bool:
     """Whether a column of this name holds the nodes of one of two modes."""
     return is_node_word(name) or bool(_MODE.fullmatch(folded(name)))
+
+
+def names_two_modes(one: str, other: str) -> bool:
+    """Whether two columns hold different things, as user and movie do, but not user and friend."""
+    words = {re.sub(r"(?<=..)(?:s|id|name)$", "", folded(name)) for name in (one, other)}
+    things = {word for word in words if word == "item" or _MODE.fullmatch(word + "s")}
+    return len(words) == 2 and bool(things) and words <= things | _PEOPLE
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:

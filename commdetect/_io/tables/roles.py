@@ -14,7 +14,7 @@ from ..._graph.convert.request import Request, shown
 from ..._graph.convert.weights import folded
 from .edge_weights import WeightColumn, choose_weights, column_title, has_attributes
 from .ends import column_of, end_columns, node_table_fault
-from .header import KEY_NAMES, Heading, is_node_word, named_ends
+from .header import KEY_NAMES, Heading, is_node_word, named_ends, names_two_modes
 from .shape import are_flags, two_mode_fault
 from .warnings import warn_of_triples
 
@@ -59,6 +59,19 @@ def are_arcs(types: Sequence[object], request: Request) -> np.ndarray:
     return np.array([word == "directed" for word in words], dtype=bool)
 
 
+def _warn_of_modes(titles: list[str], edges: Edges, request: Request) -> None:
+    """Users and films are often both numbered from 1, and would merge without a trace."""
+    if not names_two_modes(*titles):
+        return
+    shared = np.bincount(edges.sources, minlength=len(edges.nodes))[edges.targets] > 0
+    if shared.any():
+        node = shown(edges.nodes[edges.targets[shared.argmax()]])
+        request.warnings.append(
+            f"{node} under {shown(titles[0])} and {node} under {shown(titles[1])} were read as one "
+            "node: pass two_mode=True if they are two, or else source= and target="
+        )
+
+
 def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) -> None:
     """Ends that were taken by position may be the cells of another kind of table."""
     names, rows = heading.names, len(edges.sources)
@@ -68,6 +81,8 @@ def check_roles(roles: Roles, heading: Heading, edges: Edges, request: Request) 
     cells = (row.cells[start : start + 2 if request.two_mode else None] for row in heading.data)
     if len(edges.nodes) <= 2 and are_flags(cells):
         raise two_mode_fault(f"this table of {rows:,} rows holds only 0 and 1", request)
+    if names and not request.two_mode:
+        _warn_of_modes([names[at] for at in roles.ends], edges, request)
     if not names or rows > len(edges.nodes):
         return
     listed = np.bincount(edges.sources, minlength=len(edges.nodes))

@@ -1,7 +1,7 @@
 """All that one run has found out, and its forms as lines of text and as JSON."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ... import __version__
@@ -38,14 +38,15 @@ class Outcome(NamedTuple):
         return {f"level_{depth}": level.labels for depth, level in enumerate(self.tree)}
 
 
-def as_text(outcome: Outcome) -> str:
+def as_text(outcome: Outcome, reworded: Callable[[str], str]) -> str:
+    """The summary. Its advice names keywords, and is `reworded` before the lines are wrapped."""
     if outcome.tree is not None:
         truths = (
             f"  Truth at level {depth}: {agreement_line(agreement)}\n"
             for depth, agreement in enumerate(outcome.agreements)
         )
         return f"{outcome.tree}\n{''.join(truths)}"
-    lines = outcome.partition._facts()
+    lines = [(name, reworded(text)) for name, text in outcome.partition._facts()]
     if outcome.agreement is not None:
         lines.append(("Truth", agreement_line(outcome.agreement)))
     checks = [str(check) for check in (outcome.stability, outcome.certificate) if check is not None]
