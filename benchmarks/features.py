@@ -38,6 +38,7 @@ def rewired(graph, truth, words, rng):
 
 def made_up_words(truth, length, rng):
     """Of 1,000 words, each group has 40 favourites. They make up 15% of a text; Zipf, the rest."""
+    truth = truth.astype(int)
     rows = np.repeat(np.arange(len(truth), dtype=np.int32), length)
     favourites, zipf = rng.integers(1000, size=(truth.max() + 2, 40)), 1 / np.arange(10, 1010)
     columns = rng.choice(1000, len(rows), p=zipf / zipf.sum()).astype(np.int32)
@@ -87,7 +88,7 @@ def accuracy_rows():
     others = [network(name) for name in ("citeseer", "blogcatalog", "cora_full", "polblogs")]
     others += [archive("plain", "fb_reed"), archive("neighbours", "mouse_bladder")]
     runs = [scores(graph, truth, made_up_words(truth, 20, rng), 0) for graph, truth in others]
-    print(np.round(runs, 2))
+    print(np.round(runs, 2), flush=True)
     yield "Six networks, generated words", np.mean(runs, axis=0)
     faint = {"degree": 6, "snr": 1.35, "n_features": 1000}
     runs = [scores(*cd.generators.contextual_sbm(4000, 2, **faint, seed=s), s) for s in SEEDS]

@@ -17,6 +17,7 @@ from .encode import Encoded
 # entry. This many more make a false alarm rarer than 1 in 200, even with one direction.
 _MARGIN, _FALSE_ALARMS = 2.0, 0.005
 _FEW_DIRECTIONS = 8  # up to here, a single shuffle varies more than the formula errs
+_HEAVIEST = 10.0  # edges that one may count for; a higher power of its odds could overflow
 _LONGEST = 1.5  # times the usual length of a point; Gaussian points seldom exceed it
 
 
@@ -41,7 +42,7 @@ def counted_edges(adjacency: Adjacency, pool: ThreadPool) -> Adjacency:
         counts = View(graph, corrected_for=TRIANGLES).discount
     if adjacency.weighted:
         heavy = np.log1p(adjacency.weights / np.median(adjacency.weights))
-        counts = counts * heavy / heavy.mean()
+        counts = counts * np.minimum(heavy / heavy.mean(), _HEAVIEST)
     return adjacency._replace(weights=counts)
 
 

@@ -14,7 +14,6 @@ from .._graph.labels import compact, group_count
 from .._leiden.objective import modularity
 from .._options import Options
 from .._results.partition import Beliefs, Evidence
-from .._runtime.threads import ThreadPool
 from .._selection.thresholds import FEW_GROUPS, MINOR, MOSTLY, NEARLY_ALL
 from .._spectral.kmeans import kmeans
 from .._whole_graph import WholeGraph
@@ -26,8 +25,8 @@ from .model import JointModel
 from .starts import faint_start, smoothed_start, without_small_components
 from .table import Features
 
-# Sweeps before the first merges, which need only rough means, and after each round of them.
-_FIRST_SWEEPS, _LATER_SWEEPS, _MOST_ROUNDS = 5, 10, 4
+# Merging needs only rough means. Faint groups, which come without merging, grow slowly.
+_ROUGH_SWEEPS, _FINAL_SWEEPS, _FAINT_SWEEPS, _MOST_ROUNDS = 4, 10, 45, 3
 _MOST_GROUPS = 1024  # a fit costs k² in memory and k³ in time
 _TOO_MANY = f"they are fitted to at most {_MOST_GROUPS:,} groups"
 _MOST_BELIEFS = 2**24  # probabilities that a result keeps
@@ -94,7 +93,7 @@ class Search:
                 warm = self._by_edges(Constraints(self.k, warm))
             starts = [starts[0]._replace(labels=warm, reason=reason)]
         self.options.pool.stage("belief propagation")
-        models = self.options.pool.each_alone(self._fitted, starts)
+        models = self.options.pool.map(self._fitted, starts)
         # The features' own clusters were not fitted to the edges, and so get the benefit of doubt.
         scores, errors = np.transpose([model.held_out_score() for model in models])
         best = int(np.argmax(scores + [2 * errors.max() * (not each.linked) for each in starts]))
@@ -105,15 +104,13 @@ class Search:
         if self.k:
             labels = self._resized(labels, self.k)
         if self.tags.max(initial=-1) >= 0:
-            labels = compact(claim_groups(self.adjacency, labels, self.tags, self.k))
-            model = JointModel(self.edges, self.encoded, labels, self.options.pool, self.tags >= 0)
-            if group_count(moved := self._labels(model.fit(_LATER_SWEEPS))) >= (self.k or 0):
-                labels = moved
+            labels, model = self._with_fixed_nodes(labels)
         share = model.feature_share()
         reason += f"; the edges counted for {1 - share:.0%} and the features for {share:.0%}"
         return labels, Evidence("joint", reason, None, _beliefs(model, labels), (), share)
 
     def _starts(self, by_edges: np.ndarray) -> Iterator[Start]:
+        """Features count if they agree with the edges, or if the edges alone show no groups."""
         edges, encoded, options = self.edges, self.encoded, self.options
         agreement = agreement_of(edges, encoded, options.rng)
         profiles = agreement.profiles() if agreement.beyond_chance else None
@@ -139,24 +136,27 @@ class Search:
             if (faint := faint_start(edges, encoded, self.k, options)) is not None:
                 yield Start(faint, reason)
             elif self.k and not has_groups:
-                labels = kmeans(spread_out(encoded), self.k, options.rng, options.pool)
-                yield Start(
-                    labels, f"k = {self.k} was given, and the graph is too small or sparse to help"
-                )
+                reason = f"k = {self.k} was given, and the graph is too small or sparse to help"
+                yield Start(kmeans(spread_out(encoded), self.k, options.rng, options.pool), reason)
 
-    def _fitted(self, start: Start, pool: ThreadPool) -> JointModel:
+    def _fitted(self, start: Start) -> JointModel:
         """Fit and merge in turn, until nothing merges."""
-        model = JointModel(self.edges, self.encoded, start.labels, pool).fit(_FIRST_SWEEPS)
+        model = JointModel(self.edges, self.encoded, start.labels, self.options.pool)
         if start.profiles is None:
-            return model.fit(_MOST_ROUNDS * _LATER_SWEEPS)
-        for done in range(_MOST_ROUNDS):
-            labels = merged(model, start.profiles, self.k, start.linked)
-            if (self.k or 0) <= group_count(labels) < model.k:
-                model = JointModel(self.edges, self.encoded, labels, pool)
-            elif done:
+            return model.fit(_FAINT_SWEEPS)
+        for _ in range(_MOST_ROUNDS):
+            labels = merged(model.fit(_ROUGH_SWEEPS), start.profiles, self.k, start.linked)
+            if not (self.k or 0) <= group_count(labels) < model.k:
                 break
-            model.fit(_LATER_SWEEPS)
-        return model
+            model = JointModel(self.edges, self.encoded, labels, self.options.pool)
+        return model.fit(_FINAL_SWEEPS)
+
+    def _with_fixed_nodes(self, labels: np.ndarray) -> tuple[np.ndarray, JointModel]:
+        """Move them to their tags' groups, and let the free nodes adjust."""
+        labels = compact(claim_groups(self.adjacency, labels, self.tags, self.k))
+        model = JointModel(self.edges, self.encoded, labels, self.options.pool, self.tags >= 0)
+        moved = self._labels(model.fit(_FINAL_SWEEPS))
+        return (moved if group_count(moved) >= (self.k or 0) else labels), model
 
     def _labels(self, model: JointModel) -> np.ndarray:
         return compact(model.labels_of_all_groups() if self.k else model.labels)

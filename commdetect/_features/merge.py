@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from .._graph.labels import compact
-from .._selection.thresholds import EXCESS
+from .._selection.thresholds import EXCESS, FEW_GROUPS
 from .model import JointModel
 
 # In deviations within a group. The halves of a Gaussian lie 2.7 apart, and those of a uniform
@@ -16,10 +16,10 @@ _MERGES_PER_ROUND = 1 / 16  # of the groups; with few groups that is one at a ti
 def merged(model: JointModel, profiles: np.ndarray, k: int | None, linked: bool) -> np.ndarray:
     """The model's labels after merging; down to k groups, if that is given.
 
-    Two groups merge if their features are more alike than chance allows and they share clearly
-    more edges than unlike groups do; or if the edges call them one group and no valley in the
-    features parts them. `profiles` are the features, with each direction weighted by how much it
-    says of the groups. Unless `linked`, the edges have no say.
+    Two groups merge if their features are more alike than chance allows, provided that such pairs
+    share clearly more edges than unlike ones do. They also merge if the edges call them one group
+    and no valley in the features parts them. `profiles` are the features, with each direction
+    weighted by how much it says of the groups. Unless `linked`, the edges have no say.
     """
     labels, beliefs, encoded = model.labels, model.beliefs(), model.encoded
     used = np.unique(labels)
@@ -29,6 +29,7 @@ def merged(model: JointModel, profiles: np.ndarray, k: int | None, linked: bool)
     sums, places = beliefs.T @ profiles, beliefs.T @ encoded.principal
     spreads = np.einsum("ij,ij->j", profiles, profiles, dtype=np.float64)
     dimension = spreads.sum() ** 2 / (spreads @ spreads or 1.0) or 1.0
+    on_the_whole = None
     while (count := len(sizes)) > (k or 2):
         cosines = _cosines(sums, sizes)
         ratios, unlike, middle = _densities(links, cosines < 0)
@@ -36,7 +37,13 @@ def merged(model: JointModel, profiles: np.ndarray, k: int | None, linked: bool)
         # groups also look alike merely by differing from the large ones, as their median shows.
         usual = max(np.median(cosines[np.triu_indices(count, 1)]), 0)
         chance = usual + (1 - usual) * np.sqrt(2 * np.log(count) / dimension)
-        alike = np.where(ratios >= min(EXCESS * unlike, middle), cosines - chance, -1)
+        excess = ratios - min(EXCESS * unlike, middle)
+        if on_the_whole is None:
+            weights = np.triu(cosines > chance, 1) * np.outer(sizes, sizes)
+            on_the_whole = (weights * excess).sum() > 0
+        # Among many groups, weak features leave small ones alike, so each pair needs its own edges.
+        edges_concur = (excess >= 0) | (on_the_whole and count < FEW_GROUPS)
+        alike = np.where(edges_concur, cosines - chance, -1)
         same = np.where(_distances(places, sizes) < _SEPARATE, ratios / middle - 1, -1)
         urge = np.maximum(alike, np.minimum(same, cosines)) if linked else cosines - chance
         if urge[~np.eye(count, dtype=bool)].max() <= 0:

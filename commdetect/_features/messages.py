@@ -11,6 +11,10 @@ import numpy as np
 
 from .._graph.adjacency import Adjacency
 from .._runtime.jit import allocating
+from .._runtime.simd import prefetch
+
+_NEGLIGIBLE = 1e-4  # a message below this is dropped, which saves its logarithm
+_AHEAD = 8  # entries; about as far as a load from memory takes
 
 
 class Messages(NamedTuple):
@@ -44,6 +48,7 @@ def sweep(
     k, slots = own.shape[1], groups.shape[1]
     field, said, change = np.empty(k), np.zeros(k), 0.0
     best, cavity, before = np.empty(slots), np.empty(slots), np.zeros(k)
+    flat_groups, flat_heard = groups.reshape(-1), heard.reshape(-1)
     for row, node in enumerate(nodes):
         first, last = edges.indptr[node], edges.indptr[node + 1]
         for slot in range(slots):
@@ -52,6 +57,9 @@ def sweep(
         for group in range(k):  # the edges that are absent
             field[group] = -strengths[node] * repulsion[group] * volumes[group]
         for entry in range(first, last):
+            ahead = min(entry + _AHEAD, len(mirror) - 1)
+            prefetch(flat_groups, edges.indices[ahead] * slots)
+            prefetch(flat_heard, mirror[ahead] * slots)
             for slot in range(slots):
                 if heard[entry, slot]:
                     group = groups[edges.indices[entry], slot]
@@ -93,7 +101,7 @@ def sweep(
             either = 1.0
             for slot in range(slots):
                 group, message = groups[node, slot], cavity[slot] / total
-                heard[mirror[entry], slot] = message if message > 1e-5 else 0
+                heard[mirror[entry], slot] = message if message > _NEGLIGIBLE else 0
                 cavity[slot] = message * said[group]
                 either += attraction[group] * cavity[slot]
             for slot in range(slots):
