@@ -20,6 +20,7 @@ from .._selection.thresholds import MINOR, MOSTLY
 # Counts are read as a profile: which columns a node has, whatever its total. A handful of columns
 # with many zeros are more likely separate measurements.
 _LEAST_VOCABULARY = 20
+_NODE_COLUMNS = ("node", "node_id", "id", "name", "vertex")
 _FORMS = "a matrix or frame with a row for each node, or the names of node attributes"
 
 
@@ -92,7 +93,10 @@ def _add_table(parts: "_Parts", graph: Graph, table: Any) -> None:
     if frame is not None:
         _check_rows((frame.height if frame.columns else n, len(frame.columns)), n)
         for name, column in zip(frame.labels, frame.columns, strict=True):
-            parts.add_column(name, column)
+            if parts.order is None and (order := _rows_of_nodes(graph, name, column)) is not None:
+                parts.order = order
+            else:
+                parts.add_column(name, column)
     elif isinstance(table, list | tuple) or hasattr(table, "to_pylist"):
         _check_rows((len(table),), n)
         parts.add_cells("features", table if isinstance(table, Sequence) else table.to_pylist())
@@ -100,6 +104,18 @@ def _add_table(parts: "_Parts", graph: Graph, table: Any) -> None:
         _add_array(parts, table, n)
     else:
         raise TypeError(f"features must be {_FORMS}, not {table!r:.60}")
+
+
+def _rows_of_nodes(graph: Graph, name: Hashable, column: Column) -> np.ndarray | None:
+    """The row of each node, if the column lists the nodes. Numbers might only be ranks."""
+    if not len(graph) or not (
+        isinstance(column.cells(1)[0], str) or str(name).casefold() in _NODE_COLUMNS
+    ):
+        return None
+    with suppress(KeyError, TypeError):
+        rows = {cell: row for row, cell in enumerate(column.cells())}
+        return np.array([rows[node] for node in graph.nodes])
+    return None
 
 
 def _add_array(parts: "_Parts", table: Any, n: int) -> None:
@@ -135,6 +151,7 @@ class _Parts:
         self.numeric: list[Any] = []  # dense and sparse blocks
         self.words: list[sparse.csr_array] = []
         self.categories: list[np.ndarray] = []
+        self.order: np.ndarray | None = None  # the row of each node, if a column names them
 
     def add_matrix(self, name: Hashable, matrix: Any) -> None:
         if matrix.dtype.kind == "c":
@@ -231,7 +248,8 @@ class _Parts:
         stacked.data[np.isnan(stacked.data)] = 0
         stacked.eliminate_zeros()
         codes = np.array(self.categories, dtype=np.int32).reshape(len(self.categories), self.n)
-        return Features(stacked, np.hstack(numbers), codes.T)
+        parts = stacked, np.hstack(numbers), codes.T
+        return Features(*(part if self.order is None else part[self.order] for part in parts))
 
 
 def _called(name: Hashable) -> str:

@@ -132,6 +132,17 @@ def test_features_that_see_fewer_groups_merge_none():
     assert ami(truth, found) > ami(truth, cd.detect(graph))
 
 
+def test_linked_patches_with_the_same_words_merge():
+    rng, patches = np.random.default_rng(0), np.arange(N) % (3 * K)
+    truth = patches % K
+    chances = np.select(
+        [patches == patches[:, None], truth == truth[:, None]], [0.12, 0.006], 0.001
+    )
+    graph = sparse.csr_array(np.triu(rng.random((N, N)) < chances, 1).astype(float))
+    assert cd.detect(graph + graph.T).k == 3 * K
+    assert ami(truth, cd.detect(graph + graph.T, features=words(truth, rng))) > 0.95
+
+
 def test_the_share_grows_with_the_strength_of_the_features():
     graph, truth = blocks(1.8)
     points = [numbers(truth, np.random.default_rng(0), strength) for strength in (0.5, 1, 3)]

@@ -82,8 +82,17 @@ def test_vectors_tags_texts_and_dates_as_attributes():
 def test_rows_that_name_their_nodes_are_matched():
     graph = cd.Graph([("b", "a"), ("a", "c")])
     values = {"a": 1.0, "b": 2.0, "c": 3.0}
-    for table in (values, pd.Series(values), pd.DataFrame({"x": values})):
+    listed = {"x": list(values.values()), "who": list(values)}
+    for table in (values, pd.Series(values), pd.DataFrame({"x": values}), pl.DataFrame(listed)):
         assert read_features(graph, table).numbers.ravel().tolist() == [2, 1, 3]
+
+
+def test_whole_numbers_name_the_nodes_only_under_such_a_heading():
+    backwards, values = [5, 4, 3, 2, 1, 0], [0.5, 0, 0, 0, 0, 0]
+    named = read_features(PATH, {"id": backwards, "x": values}).numbers
+    assert named.T.tolist() == [values[::-1]]
+    ranked = read_features(PATH, {"rank": backwards, "x": values}).numbers
+    assert ranked.T.tolist() == [backwards, values]
 
 
 def test_a_masked_value_is_missing():
