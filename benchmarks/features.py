@@ -88,7 +88,6 @@ def accuracy_rows():
     others = [network(name) for name in ("citeseer", "blogcatalog", "cora_full", "polblogs")]
     others += [archive("plain", "fb_reed"), archive("neighbours", "mouse_bladder")]
     runs = [scores(graph, truth, made_up_words(truth, 20, rng), 0) for graph, truth in others]
-    print(np.round(runs, 2), flush=True)
     yield "Six networks, generated words", np.mean(runs, axis=0)
     faint = {"degree": 6, "snr": 1.35, "n_features": 1000}
     runs = [scores(*cd.generators.contextual_sbm(4000, 2, **faint, seed=s), s) for s in SEEDS]
@@ -100,23 +99,17 @@ def cost(k):
     for n in (20 * k, 100_000):
         graph, truth = cd.generators.sbm(n, k, degree=10, snr=1.8, seed=0)
         words = made_up_words(truth, 50, np.random.default_rng(0))
-        wall, processor = time.perf_counter(), time.process_time()
+        start = time.process_time()
         found = cd.detect(graph, features=words, progress=False)
-    wall, processor = time.perf_counter() - wall, time.process_time() - processor
+    seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    return [
-        k,
-        f"{cd.metrics.ami(truth, found):.2f}",
-        f"{wall:.0f}",
-        f"{processor:.0f}",
-        f"{peak:.1f}",
-    ]
+    return [k, f"{cd.metrics.ami(truth, found):.2f}", f"{seconds:.0f}", f"{peak:.1f}"]
 
 
 def main():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as workers:
         rows = list(workers.map(cost, (10, 100)))
-    write_table("features.md", "cost", ["Groups", "AMI", "Seconds", "CPU seconds", "GB"], rows)
+    write_table("features.md", "cost", ["Groups", "AMI", "CPU seconds", "GB"], rows)
     rows = [[name, *(f"{value:z.2f}" for value in values)] for name, values in accuracy_rows()]
     write_table("features.md", "accuracy", HEADER, rows)
 
