@@ -130,8 +130,11 @@ def _reduced_counts(
         return _sparse_components(matrix, lengths > 0, rank, rng, pool)
 
     # Shuffling keeps how long each row is and how common each word.
-    by_chance = components(rng.permutation(columns), 1).std() or 1.0
-    points = components(columns, rank) / by_chance
+    by_chance = components(rng.permutation(columns), min(rank, 2)).std(axis=0)
+    points = components(columns, rank)
+    # Unequal lengths alone give one strong direction, so a clear second one is judged by its like.
+    second = len(by_chance) - 1
+    points /= by_chance[second if points[:, second].std() > EXCESS * by_chance[second] else 0] or 1
     # What a text is about shows in its direction alone.
     radii = np.linalg.norm(points, axis=1, keepdims=True)
     points *= np.sqrt(np.mean(radii[lengths > 0] ** 2)) / (radii + 1e-12)
