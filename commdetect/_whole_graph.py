@@ -184,8 +184,10 @@ class WholeGraph:
 
     def _bisect(self, members: np.ndarray) -> np.ndarray:
         plain = Options(self.options.rng, self.options.pool, assortative=self.options.assortative)
-        kind = self.kind.induced(self.adjacency, members)
-        return WholeGraph(self.adjacency.induced(members), plain, kind)._with_k_given(2).labels
+        part, kind = self.adjacency.induced(members), self.kind.induced(self.adjacency, members)
+        if not len(part.indices):
+            return np.arange(len(members)) % 2
+        return WholeGraph(part, plain, kind)._with_k_given(2).labels
 
     def _fix(self, assembly: Assembly, tags: np.ndarray, k: int | None) -> None:
         """Move the fixed nodes to their tags' groups, and let the free nodes adjust."""

@@ -13,6 +13,7 @@ from .._leiden.merge import Merger
 from .._leiden.move import move_nodes
 from .._leiden.objective import Objective
 from .._runtime.threads import ThreadPool
+from .._selection.thresholds import FEW_GROUPS, MINOR
 
 Bisect = Callable[[np.ndarray], np.ndarray]  # from some nodes to a label 0 or 1 for each
 
@@ -83,6 +84,9 @@ def halve_largest(labels: np.ndarray, k: int, bisect: Bisect) -> np.ndarray:
     while len(groups) < k:
         _, group = heapq.heappop(largest)
         members, halves = groups[group], bisect(groups[group])
+        is_sliver = np.bincount(halves).min() < MINOR * len(members)
+        if is_sliver and k - len(groups) > FEW_GROUPS:  # as in a star, which would go leaf by leaf
+            halves = np.arange(len(members)) * 2 // len(members)
         groups[group] = members[halves == 0]
         groups.append(members[halves == 1])
         labels[groups[-1]] = len(groups) - 1

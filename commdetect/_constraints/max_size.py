@@ -12,6 +12,9 @@ from .._leiden.objective import Objective
 from .._runtime.threads import ThreadPool
 from .constraints import Constraints
 
+# Each round fills the nearest groups. Around a hub that is one at a time, so then any will do.
+_MOST_ROUNDS = 30
+
 
 def check_sizes(constraints: Constraints, n: int) -> None:
     """Refuse what no partition could meet, before any search."""
@@ -61,6 +64,7 @@ def shed(
     """
     labels, pattern = labels.copy(), adjacency.pattern().to_scipy()
     strengths = np.maximum(abs(adjacency.to_scipy()).sum(axis=1), 1e-300)
+    rounds = 0
     while (room := max_size - np.bincount(labels)).min() < 0:
         sources = np.flatnonzero(room[labels] > 0)
         distance, _, nearest = dijkstra(
@@ -73,6 +77,8 @@ def shed(
         targets = np.where(
             nearest[movers] < 0, room.argmax(), labels[np.maximum(nearest[movers], 0)]
         )
+        if (rounds := rounds + 1) > _MOST_ROUNDS:
+            targets = np.repeat(np.arange(len(room)), np.clip(room, 0, len(movers)))[: len(movers)]
         admitted = _place_in_line(targets) < room[targets]
         labels[movers[admitted]] = targets[admitted]
     return labels
