@@ -23,6 +23,7 @@ from ._results.summary import plural
 from ._selection.thresholds import FEW_GROUPS, SUBSTANTIAL
 from ._selection.views import Survey
 from ._spectral.classic import classic
+from ._spectral.count import far_from_a_second
 
 # Each negative eigenvalue needs a part with two cycles of its own, so four nodes and five edges.
 _LEAST_DIVISIBLE = 8
@@ -113,7 +114,18 @@ class WholeGraph:
             labels[components.order] = _friends(components.adjacency, components.kind)
         assembly = Assembly(components, labels)
         solved: dict[tuple[bytes, ...], Candidate] = {}
-        for component in np.flatnonzero(self._divisible()).tolist():
+        divisible, is_plain = (
+            self._divisible(),
+            not (self.adjacency.weighted or self.kind.marks.size),
+        )
+        if (
+            is_plain
+            and options.assortative
+            and options.method != "multilevel"
+            and options.r is None
+        ):
+            divisible[far_from_a_second(components, np.flatnonzero(divisible)[1:])] = False
+        for component in np.flatnonzero(divisible).tolist():
             adjacency = components.subgraph(component)
             warm = start[components.members(component)] if start.size else start
             warm = (

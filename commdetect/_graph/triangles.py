@@ -6,7 +6,7 @@ import numpy as np
 
 from .._runtime.accumulator import UNSEEN
 from .._runtime.jit import compiled, inlined
-from .._runtime.threads import CHUNK, ThreadPool, spans
+from .._runtime.threads import CHUNK, ThreadPool, row_spans
 from .adjacency import Adjacency
 
 _MOST_SCANNED = 128  # of a longer list of neighbours, an even sample of this many is scanned
@@ -45,7 +45,9 @@ def sample_edges(
     once = np.flatnonzero(2 * (degrees[first] - degrees[second]) + (first < second) > 0)
     results = np.zeros((4, len(once)))
     sample = EdgeSample(entries[once], first[once], second[once], *results)
-    chunks = spans(len(once), CHUNK // 16)
+    # A node's edges stay in one chunk, or each chunk would mark all of a hub's neighbours anew.
+    runs = np.append(np.flatnonzero(np.diff(sample.first, prepend=-1)), len(once))
+    chunks = [(int(runs[start]), int(runs[stop])) for start, stop in row_spans(runs, CHUNK // 16)]
     pool.over_with_scratch(chunks, adjacency.n, _intersect, adjacency, node_weights, sample)
     return sample
 

@@ -8,7 +8,7 @@ from scipy.linalg import null_space
 from .._graph.components import Components, diagonal_block
 from .._kgroups.sparse import SparseKernel
 from .._runtime.threads import ThreadPool, spans
-from .._selection.thresholds import FEW_GROUPS
+from .._selection.thresholds import FEW_GROUPS, OVERFIT
 from .eigen import Spectrum, spectrum_of
 from .lanczos import largest_remaining
 
@@ -127,6 +127,27 @@ def count_exactly(
             pool.step()
             total += _count_batch(kernel, int(components.starts[same[first]]), last - first, size)
     return total
+
+
+def far_from_a_second(components: Components, which: np.ndarray) -> np.ndarray:
+    """Those of some components, small and unweighted, whose second eigenvalue is clearly positive.
+
+    They hold no groups, and one batch tells that far sooner than a search of each.
+    """
+    adjacency, found = components.adjacency, [which[:0]]
+    for size in np.unique(np.minimum(components.sizes[which], _BATCHED_NODES + 1)).tolist():
+        same = which[components.sizes[which] == size] if size <= _BATCHED_NODES else which[:0]
+        for first, last in spans(len(same), max(1, 2**20 // size**2)):
+            members = (components.starts[same[first:last], None] + np.arange(size)).ravel()
+            part, matrices = adjacency.induced(members), np.zeros((last - first, size, size))
+            matrices.reshape(-1, size)[part.rows(), part.indices % size] = 1.0
+            degrees = matrices.sum(axis=2)
+            r = np.sqrt((degrees**2).sum(axis=1) / degrees.sum(axis=1) - 1)
+            roots = np.sqrt(r[:, None] ** 2 - 1 + degrees)
+            second = r * np.linalg.eigvalsh(matrices / roots[:, None] / roots[..., None])[:, -2]
+            bulk = np.sqrt(1 - matrices.mean(axis=(1, 2)))  # as in `allowing_for_density`
+            found.append(same[first:last][second < (1 - OVERFIT) * bulk])
+    return np.concatenate(found)
 
 
 def _count_block(kernel: SparseKernel, rng: np.random.Generator, pool: ThreadPool) -> int:

@@ -329,3 +329,10 @@ def test_groups_that_pay_well_stand_even_if_the_corrected_count_denies_them(savi
         eigenvalues=np.array([-0.5]),
     )
     assert (chosen(sample, groups, denial) == "groups") == stands
+
+
+def test_small_components_are_screened_without_changing_their_answers():
+    parts = [nx.gnm_random_graph(20, 50, seed) for seed in range(10)]
+    parts += [nx.ring_of_cliques(3, 5), nx.barbell_graph(5, 0), nx.karate_club_graph()]
+    graph = nx.disjoint_union_all(parts)
+    assert cd.detect(graph, weight=None).k == sum(cd.detect(part, weight=None).k for part in parts)

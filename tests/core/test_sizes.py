@@ -76,3 +76,13 @@ def test_roles_are_halved_and_not_scattered():
 def test_limits_that_conflict_say_why(options, words):
     with pytest.raises(ValueError, match=words):
         cd.detect(nx.karate_club_graph(), **options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"k": 300, "min_size": 2}, {"min_size": 3, "max_size": 4}, {"k": 300, "max_size": 4}],
+)
+def test_a_star_in_hundreds_of_groups(options):
+    sizes = np.bincount(cd.detect(nx.star_graph(1000), **options).labels)
+    assert options.get("min_size", 1) <= sizes.min() <= sizes.max() <= options.get("max_size", 1001)
+    assert len(sizes) == options.get("k", len(sizes))
