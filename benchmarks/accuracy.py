@@ -279,7 +279,7 @@ def draw(panels: dict[str, dict[str, dict]]) -> None:
         ax.invert_yaxis()
         ax.grid(axis="y", color="0.9")
         ax.spines[["top", "right"]].set_visible(False)
-    axes[0].legend(loc="lower right")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     figure.savefig(DOCS / "images/accuracy.png", dpi=110)
 
 

@@ -107,6 +107,22 @@ def lfr(n: int, mixing: float, most_degree: int, most_size: int, seed: int) -> L
     return from_pairs(pairs, n), np.array(generator.getPartition().getVector())
 
 
+def web_crawl() -> cd.Graph:
+    data = np.load(shared_folder() / "labelled/large/cnr_2000.npz")
+    return from_pairs(np.column_stack([data["u"], data["v"]]), int(data["n"]))
+
+
+def neighbour_graph(n: int) -> Labelled:
+    """15 neighbours, with Gaussian weights, of points around 20 centres in 8 dimensions."""
+    from sklearn.datasets import make_blobs
+    from sklearn.neighbors import kneighbors_graph
+
+    points, truth = make_blobs(n, 8, centers=20, cluster_std=2.5, random_state=0)
+    matrix = kneighbors_graph(points, 15, mode="distance")
+    matrix.data = np.exp(-((matrix.data / np.median(matrix.data)) ** 2))
+    return cd.Graph(matrix.maximum(matrix.T)), truth
+
+
 def unequal_groups(seed: int) -> Labelled:
     """Each edge joins a random node to one of its group with probability 0.63, else to any."""
     rng, sizes, edges = np.random.default_rng(seed), np.array([6000, 2500, 1000, 500]), 50_000

@@ -1,6 +1,6 @@
-"""Time, memory and quality beside igraph's Leiden, NetworKit's PLM and plain spectral clustering.
+"""Time, memory and quality beside igraph's Leiden and NetworKit's PLM.
 
-    python benchmarks/speed.py [peers] [small] [scaling] [warm] [shapes] [startup] [huge]
+    python benchmarks/speed.py [peers] [small] [scaling] [kinds] [warm] [shapes] [startup] [huge]
 
 Without arguments it runs all but `huge`, which needs 12 GB. Each measurement has a process of
 its own, and the memory figures need Linux.
@@ -18,6 +18,7 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -25,7 +26,6 @@ import graphs
 import networkx as nx
 import numpy as np
 from common import DOCS, shared_folder, write_table
-from scipy import sparse
 
 import commdetect as cd
 from commdetect._runtime.threads import ThreadPool
@@ -61,39 +61,25 @@ def warm_up() -> None:
         cd.detect(cd.generators.sbm(40_000, k, degree=15, snr=snr)[0].adjacency)
 
 
-def plain_spectral(graph: cd.Graph, k: int) -> np.ndarray:
-    from scipy.sparse.linalg import eigsh
-    from sklearn.cluster import KMeans
-
-    degrees = graph.adjacency.sum(axis=1)
-    r = np.sqrt(degrees.mean())
-    hessian = sparse.diags_array(r * r - 1 + degrees) - r * graph.adjacency
-    vectors = eigsh(
-        hessian, k, which="SA", tol=1e-3, v0=np.random.default_rng(0).random(len(graph))
-    )[1]
-    return KMeans(k, n_init=1, random_state=0).fit_predict(vectors)
-
-
 def run_one(path: Path, method: str):
     graph = pickle.loads(path.read_bytes())
-    if method.startswith("commdetect"):
-        warm_up()
-        given = graphs.to_igraph(graph) if "igraph" in method else graph
-        threads = 1 if "1 thread" in method else None
-        return timed(lambda: np.array(cd.detect(given, threads=threads).labels), 3)
-    if "Leiden" in method:
+    weights = graphs.weights_of(graph) if graph._adjacency.weighted else None
+    repeats = 3 if graph._edge_count > 200_000 else 15
+    if method == "Leiden":
         peer = graphs.to_igraph(graph)
         random.seed(0)
-        return timed(lambda: peer.community_leiden("modularity", n_iterations=2).membership, 2)
-    if "PLM" in method:
+        return timed(lambda: peer.community_leiden("modularity", weights).membership, repeats - 1)
+    if method == "PLM":
         import networkit
 
-        pairs = np.ascontiguousarray(graphs.pairs_of(graph).T, dtype=np.uint64)
-        peer = networkit.GraphFromCoo((pairs[0], pairs[1]), len(graph))
-        return timed(
-            lambda: networkit.community.PLM(peer, refine=True).run().getPartition().getVector(), 2
-        )
-    return timed(lambda: plain_spectral(graph, 4), 1)
+        pairs = tuple(np.ascontiguousarray(graphs.pairs_of(graph).T, dtype=np.uint64))
+        entries = (np.array(weights), pairs) if weights else pairs
+        peer = networkit.GraphFromCoo(entries, len(graph), weighted=bool(weights))
+        plm = networkit.community.PLM
+        return timed(lambda: plm(peer, refine=True).run().getPartition().getVector(), repeats)
+    warm_up()
+    options = {"resolution": 1} if method == "resolution" else {}
+    return timed(lambda: np.array(cd.detect(graph, **options).labels), repeats)
 
 
 def by_stage(graph: cd.Graph) -> str:
@@ -106,50 +92,60 @@ def by_stage(graph: cd.Graph) -> str:
     seconds = Counter()
     for (name, start), (_, stop) in pairwise([*marks, ("", time.perf_counter())]):
         seconds[name] += stop - start
-    return ", ".join(f"{name} {value:.2f}" for name, value in seconds.items())
+    return ", ".join(f"{name} {1e3 * value:.0f}" for name, value in seconds.items())
 
 
 def peers() -> None:
-    dblp = cd.read(shared_folder() / "networks/com-dblp/dblp.csv.gz", weight=None)
+    def network(path: str) -> cd.Graph:
+        return cd.Graph(cd.read(shared_folder() / "networks" / path, weight=None).adjacency)
+
     cases = {
-        "Block model": (*cd.generators.sbm(500_000, 4, degree=10, snr=1.6), "overlap"),
-        "LFR": (*graphs.lfr(200_000, 0.4, 200, 1000, seed=1), "ami"),
-        "com-dblp": (cd.Graph(dblp.adjacency), None, "modularity"),
+        "ca-GrQc": (network("ca-GrQc/ca-GrQc.txt"), None),
+        "ca-CondMat": (network("ca-CondMat/ca-CondMat.txt"), None),
+        "com-dblp": (network("com-dblp/dblp.csv.gz"), None),
+        "cnr_2000": (graphs.web_crawl(), None),
+        "Neighbours": graphs.neighbour_graph(60_000),
+        "LFR": graphs.lfr(200_000, 0.4, 200, 1000, seed=1),
+        "Blocks": cd.generators.sbm(500_000, 4, degree=10, snr=1.6),
     }
-    ours = ["commdetect", "commdetect, 1 thread", "commdetect, from igraph"]
-    rows, stages = [], []
+    rows, named, stages = [], [], []
     warm_up()
-    for name, (graph, truth, score) in cases.items():
-        methods = [*ours, "igraph Leiden", "NetworKit PLM"] + ["eigsh and k-means, k given"] * (
-            score == "overlap"
-        )
+    for name, (graph, truth) in cases.items():
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "graph").write_bytes(pickle.dumps(graph))
-            results = [apart(run_one, path, method) for method in methods]
-        for method, (seconds, labels, memory) in zip(methods, results, strict=True):
-            quality = getattr(cd.metrics, score)(
-                graph if truth is None else truth, np.array(labels)
-            )
-            rows.append(
-                [
-                    name,
-                    method,
-                    f"{seconds:.2f}",
-                    f"{seconds / results[0][0]:.1f}",
-                    f"{memory / 1e6:.0f}",
-                    f"{score.replace('ami', 'AMI')} {quality:.3f}",
-                ]
-            )
-        stages.append([name, by_stage(graph)])
-    write_table(PAGE, "peers", ["Graph", "Method", "Seconds", "Ratio", "Extra MB", "Quality"], rows)
-    write_table(PAGE, "stages", ["Graph", "Seconds by stage"], stages)
+            results = [
+                apart(run_one, path, each) for each in ("auto", "Leiden", "PLM", "resolution")
+            ]
+        (ours, leiden, plm, fixed), labels, memory = zip(*results, strict=True)
+        modularity = [cd.metrics.modularity(graph, each) for each in labels]
+        quality = modularity if truth is None else [cd.metrics.nmi(truth, each) for each in labels]
+        rows.append(
+            [
+                name,
+                f"{graph._edge_count:,}",
+                f"{ours:.3f}",
+                f"{leiden / ours:.2f}",
+                f"{plm / ours:.2f}",
+                "/".join(f"{each / 1e6:.0f}" for each in memory[:3]),
+                "/".join(f"{each:.3f}" for each in quality[:3]),
+            ]
+        )
+        ratios = f"{leiden / fixed:.2f}", f"{plm / fixed:.2f}"
+        named.append([name, f"{fixed:.3f}", *ratios, f"{modularity[3] - modularity[1]:+.4f}"])
+        if name in ("ca-GrQc", "com-dblp", "Blocks"):
+            cd.detect(graph)
+            stages.append([name, by_stage(graph)])
+    write_table(
+        PAGE, "peers", ["Graph", "Edges", "Seconds", "Leiden", "PLM", "MB", "Quality"], rows
+    )
+    write_table(PAGE, "resolution", ["Graph", "Seconds", "Leiden", "PLM", "Gain"], named)
+    write_table(PAGE, "stages", ["Graph", "Milliseconds by stage"], stages)
 
 
 def small() -> None:
     warm_up()
     cases = {
         "Block model, 100,000 edges": cd.generators.sbm(20_000, 4, degree=10, snr=1.6)[0],
-        "LFR, 100,000 edges": graphs.lfr(10_000, 0.4, 200, 1000, seed=1)[0],
         "ca-CondMat, 91,000 edges": cd.read(shared_folder() / "networks/ca-CondMat/ca-CondMat.txt"),
         "Four groups of 32 nodes": cd.generators.sbm(128, 4, degree=16, snr=2.2)[0],
     }
@@ -190,13 +186,35 @@ def write_block_models(table: str, cases: list[tuple[int, int | None]]) -> None:
 
 
 def scaling() -> None:
-    write_block_models(
-        "scaling", [(edges, k) for k in (4, None) for edges in (500_000, 10**6, 5 * 10**6, 10**7)]
-    )
+    write_block_models("scaling", [(edges, k) for k in (4, None) for edges in (10**6, 10**7)])
 
 
 def huge() -> None:
     write_block_models("huge", [(10**8, 4), (10**8, None)])
+
+
+KINDS = {
+    "Plain": cd.generators.sbm,
+    "Signed": cd.generators.signed_sbm,
+    "Directed, dense groups": partial(cd.generators.directed_sbm, direction_share=0),
+    "Directed, a cycle": cd.generators.directed_sbm,
+    "Two-mode": cd.generators.two_mode_sbm,
+}
+
+
+def run_kind(name: str, edges: int):
+    cd.detect(KINDS[name](60_000, 3, degree=10, snr=1.6)[0])
+    graph, _ = KINDS[name](edges // 5, 3, degree=10, snr=1.6)
+    return timed(lambda: cd.detect(graph).k, 1 if edges > 10**6 else 3)[::2]
+
+
+def kinds() -> None:
+    measured = np.array([[apart(run_kind, name, m) for m in (10**6, 10**7)] for name in KINDS])
+    rows = [
+        [name, *("/".join(f"{ratio:.1f}" for ratio in both) for both in ratios)]
+        for name, ratios in zip(KINDS, measured / measured[0], strict=True)
+    ]
+    write_table(PAGE, "kind-times", ["Kind", "1,000,000 edges", "10,000,000 edges"], rows[1:])
 
 
 def warm() -> None:
@@ -252,6 +270,13 @@ def shapes() -> None:
     )
 
 
+FIRST_CALLS = {
+    "Spectral route": "g.sbm(10_000, 4, degree=10, snr=1.6)",
+    "Multilevel route": "g.sbm(60_000, 300, degree=10, snr=2.2)",
+    "Directed": "g.directed_sbm(200, 3, degree=20, snr=2)",
+}
+
+
 def startup() -> None:
     """Whole processes, with a wheel installed outside the checkout."""
     example = "import commdetect as cd, networkx as nx; print(cd.detect(nx.karate_club_graph()))"
@@ -270,11 +295,18 @@ def startup() -> None:
             ["Karate, first time, compiling included", seconds(example, 1)],
             ["Karate, from then on", seconds(example, 3)],
         ]
+        for name, source in FIRST_CALLS.items():
+            for cache in Path(folder).rglob("*.nb[ic]"):
+                cache.unlink()
+            code = f"import commdetect as cd; g = cd.generators; cd.detect({source}[0])"
+            rows.append([f"{name}, first time", seconds(code, 1)])
     write_table(PAGE, "startup", ["Whole process", "Seconds"], rows)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, small, scaling, warm, shapes, startup, huge)}
+    parts = {
+        part.__name__: part for part in (peers, small, scaling, kinds, warm, shapes, startup, huge)
+    }
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for chosen in sys.argv[1:] or list(parts)[:-1]:

@@ -22,6 +22,7 @@ from ._options import (
     STARTS,
     Options,
     checked_kernel,
+    cpm_density,
     method_for,
     resolution_for,
     thread_pool,
@@ -192,6 +193,9 @@ def detect(
     if features is not None:
         job = _with_features(graph, features, constraints, options)  # type: ignore[assignment]
     labels, evidence = pool.run(job, n + 2 * graph._edge_count)
+    if objective == "cpm" and resolution is None and k is None:
+        density = f"the graph's density, {cpm_density(graph):.3g}"
+        evidence = evidence._replace(reason=evidence.reason.replace("that resolution", density))
     if decider:
         evidence = evidence._replace(reason=f"{decider} calls for this route; {evidence.reason}")
     found = partition_of(
@@ -245,9 +249,7 @@ def _advice(graph: Graph, labels: np.ndarray) -> str:
     forced = detect(graph, resolution=1, progress=False)
     if forced.k == labels.max() + 1:
         return ". Modularity cannot cut it either; give k to force a cut"
-    is_plain = not (graph.signed or graph.directed or graph.two_mode)
-    others = ["assortative=False"] * is_plain + ["weight=None"] * graph._adjacency.weighted
-    more = f"; or try {' or '.join(others)}" if others else ""
+    more = "" if any(_kind_flags(graph).values()) else "; or try assortative=False"
     return (
         f". A forced cut, with resolution=1, reaches modularity {forced.modularity:.3f} in "
         f"{plural(forced.k, 'group')}, but modularity cuts noise too. Try that or a given k, and "

@@ -150,20 +150,25 @@ def resolution_for(graph: Graph, objective: str, resolution: Any) -> float | Non
         if resolution is None:
             return None
         return min(checks.positive_number("resolution", resolution), _MOST_RESOLUTION)
+    is_zero = isinstance(resolution, Real) and not isinstance(resolution, bool) and resolution == 0
+    if resolution is None:
+        resolution = cpm_density(graph)
+    elif not is_zero:
+        resolution = checks.positive_number("resolution", resolution)
+    weights = graph._stored.adjacency.weights
+    unit = float(np.abs(weights).max() if weights.size else graph._stored.unit)
+    # A pair of a directed graph has two possible arcs.
+    relative = resolution / unit * (1 + graph.directed)
+    return float(np.clip(relative, 1 / _MOST_RESOLUTION, _MOST_RESOLUTION))
+
+
+def cpm_density(graph: Graph) -> float:
+    """The positive weight for each possible edge."""
     stored, n = graph._stored, len(graph)
-    weights = stored.adjacency.weights
-    unit = np.abs(weights).max() if weights.size else stored.unit
-    if resolution is None:  # the density of the graph
-        pairs = 2 * stored.rows * (n - stored.rows) if graph.two_mode else n * (n - 1)
-        total = weights[weights > 0].sum() / unit if weights.size else len(stored.adjacency.indices)
-        density = total / max(pairs, 1)
-    elif isinstance(resolution, Real) and not isinstance(resolution, bool) and resolution == 0:
-        density = 0.0
-    else:  # a pair of a directed graph has two possible arcs
-        density = (
-            checks.positive_number("resolution", resolution) / float(unit) * (1 + graph.directed)
-        )
-    return float(np.clip(density, 1 / _MOST_RESOLUTION, _MOST_RESOLUTION))
+    weights, entries = stored.adjacency.weights, len(stored.adjacency.indices)
+    total = weights[weights > 0].sum() if weights.size else entries * stored.unit
+    pairs = 2 * stored.rows * (n - stored.rows) if graph.two_mode else n * (n - 1)
+    return float(total / max(pairs, 1) / (1 + graph.directed))
 
 
 def checked_kernel(kernel: Any, n: int) -> str | SparseKernel:

@@ -62,7 +62,11 @@ class WholeGraph:
             assembly = self._with_k_given(k, min_size)
         if tags.max(initial=-1) >= 0:
             self._fix(assembly, tags, k)
-        assembly.labels = self.sized(assembly.labels, constraints, not assembly.found[0].flow)
+        before, largest = assembly.labels, assembly.found[0]
+        assembly.labels = self.sized(before, constraints, not largest.flow)
+        if assembly.labels is not before:
+            reason = f"{largest.reason}; groups were then brought within the limits on size"
+            assembly.found[0] = largest._replace(reason=reason)
         return assembly.close_gaps(), assembly.evidence()
 
     def sized(self, labels: np.ndarray, constraints: Constraints, dense: bool = True) -> np.ndarray:
@@ -76,7 +80,7 @@ class WholeGraph:
             labels,
             constraints,
         )
-        return within_sizes(*problem, self._bisect, options.rng, options.pool, dense)
+        return within_sizes(*problem, self._bisect, options, dense)
 
     def count(self) -> int:
         """The negative eigenvalues behind the groups of the components that have two cycles."""

@@ -38,8 +38,12 @@ def split_large(
     constraints: Constraints,
     rng: np.random.Generator,
     pool: ThreadPool,
+    fewest: bool,
 ) -> np.ndarray:
-    """Maximise the objective anew inside each group that is too large, under the limit."""
+    """Maximise the objective anew inside each group that is too large, under the limit.
+
+    With `fewest`, linked pieces then join again as far as the limit allows.
+    """
     assert constraints.max_size is not None
     adjacency, pinned = objective.adjacency, np.flatnonzero(constraints.pinned)
     is_large = (np.bincount(labels) > constraints.max_size)[labels]
@@ -51,8 +55,10 @@ def split_large(
         units[pinned] = len(labels) + constraints.tags[pinned]
         units = compact(units)
         inner = aggregate(inner, units, pool)
-    pieces = leiden_iteration(inner, None, rng, pool)[units]
-    return compact(np.where(is_large, pieces + group_count(labels), labels))
+    pieces = leiden_iteration(inner, None, rng, pool)
+    if fewest:
+        pieces = leiden_iteration(aggregate(inner, pieces, pool).at(0), None, rng, pool)[pieces]
+    return compact(np.where(is_large, pieces[units] + group_count(labels), labels))
 
 
 def shed(

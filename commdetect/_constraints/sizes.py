@@ -9,6 +9,7 @@ from .._graph.components import Components
 from .._graph.labels import compact, contingency, group_count, members_of
 from .._leiden.move import move_nodes
 from .._leiden.objective import Objective
+from .._options import Options
 from .._runtime.threads import ThreadPool
 from .constraints import Constraints
 from .exact_k import Bisect, halve_largest
@@ -22,8 +23,7 @@ def within_sizes(
     labels: np.ndarray,
     constraints: Constraints,
     bisect: Bisect,
-    rng: np.random.Generator,
-    pool: ThreadPool,
+    options: Options,
     dense: bool = True,
 ) -> np.ndarray:
     """Large groups are split and small ones merged; where k or a limit forbids that, nodes move.
@@ -31,11 +31,13 @@ def within_sizes(
     Groups that are not `dense` have no structure inside to split along, and are halved.
     """
     k, _, tags, min_size, max_size = constraints
+    rng, pool = options.rng, options.pool
     adjacency, most = objective.adjacency, max_size or len(labels)
     pinned = tags >= 0 if tags.size else np.zeros(len(labels), dtype=bool)
     pool.stage("sizes")
     if k is None and dense and np.bincount(labels).max() > most:
-        labels = split_large(objective, labels, constraints, rng, pool)
+        # Unless the caller wants an objective maximised, these nodes were found to belong together.
+        labels = split_large(objective, labels, constraints, rng, pool, options.resolution is None)
     if len(too_small(components, labels, min_size)):
         # A merge that passes the limit is the last resort.
         for limit in sorted({most, len(labels)}):

@@ -94,8 +94,10 @@ def _near_best_modularity(
     rated = [(one, _modularity(graph, one)) for one in candidates]
     # Fits to noise have a high modularity too, so in a graph without weights they set no bar.
     bar = max((value for one, value in rated if one.pays or graph.adjacency.weighted), default=0)
-    # The weights are set aside only at next to no loss, unless what they give is far from paying.
-    sound = [value for one, value in rated if one.saving > NEARLY_ALL * one.cost]
+    # The weights are set aside only at next to no loss, unless they have nothing to do with the
+    # edges and what they give is far from paying.
+    matter = graph.weights_follow_triangles
+    sound = [value for one, value in rated if matter or one.saving > NEARLY_ALL * one.cost]
     half = min(MOSTLY * bar, bar)
     least = {True: half, False: max(half, (1 - OVERFIT) * max(sound, default=0))}
     if is_signed:  # likewise the signs, which say who belongs together

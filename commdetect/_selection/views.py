@@ -92,6 +92,20 @@ class Survey:
         )
 
     @cached_property
+    def weights_follow_triangles(self) -> bool:
+        """Whether heavy edges lie in more triangles, as real strong ties do, by four deviations."""
+        if not self.adjacency.weighted:
+            return False
+        weights, triangles = (
+            np.log(self.adjacency.weights[self.edges.entries]),
+            self.edges.triangles,
+        )
+        products = (weights - weights.mean()) * (triangles - triangles.mean())
+        # The edges of a node vary together, so they are added up first.
+        by_node = np.bincount(self.edges.first, products)
+        return bool(by_node.sum() > 4 * np.linalg.norm(by_node))
+
+    @cached_property
     def plain_r(self) -> float:
         return natural_r(self.adjacency.pattern(), self.pool)
 

@@ -109,7 +109,7 @@ def count_beside(
 def count_exactly(
     kernel: SparseKernel, components: Components, rng: np.random.Generator, pool: ThreadPool
 ) -> int:
-    """Every positive eigenvalue of a kernel on `pieces.links`, one diagonal block at a time."""
+    """Every positive eigenvalue of a kernel on the components, one diagonal block at a time."""
     total = 0
     for component in np.flatnonzero(components.sizes > _BATCHED_NODES):
         start, stop = components.starts[component : component + 2]

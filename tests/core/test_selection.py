@@ -189,7 +189,8 @@ def test_cell_types_side_by_side_are_no_continuum(shared):
     ],
 )
 def test_real_networks_keep_most_of_their_modularity(shared, path, weight, least):
-    assert cd.detect(cd.read(shared / path, weight=weight)).modularity > least
+    graph = cd.read(shared / path, weight=weight)
+    assert min(cd.detect(graph, seed=seed).modularity for seed in range(3)) > least
 
 
 def test_airports_follow_their_passengers(shared):

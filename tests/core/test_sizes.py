@@ -37,6 +37,11 @@ def test_a_large_group_is_split_along_its_own_parts():
     assert cd.detect(ring, resolution=1, max_size=9).overlap(np.arange(300) // 5) == 1
 
 
+def test_a_group_without_parts_is_cut_no_more_than_need_be():
+    graph, _ = cd.generators.sbm(2000, 1, degree=12, snr=0)
+    assert cd.detect(graph, max_size=1200).k <= 3
+
+
 def test_pieces_are_connected_and_lie_within_the_groups():
     graph = nx.planted_partition_graph(3, 100, 0.15, 0.005, seed=0)
     whole, found = cd.detect(graph).to_dict(), cd.detect(graph, max_size=30)
