@@ -109,7 +109,7 @@ def cost(k):
 def main():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as workers:
         rows = list(workers.map(cost, (10, 100)))
-    write_table("features.md", "cost", ["Groups", "AMI", "CPU seconds", "GB"], rows)
+    write_table("speed.md", "features", ["Groups", "AMI", "CPU seconds", "GB"], rows)
     rows = [[name, *(f"{value:z.2f}" for value in values)] for name, values in accuracy_rows()]
     write_table("features.md", "accuracy", HEADER, rows)
 

@@ -1,6 +1,7 @@
 """Accuracy, time and memory of commdetect.points: `python benchmarks/points.py [PART ...]`.
 
-Rewrites the tables of docs/points.md. The parts are synthetic, real, shapes and speed.
+Rewrites the tables of docs/points.md, and one of docs/speed.md. The parts are
+synthetic, real, shapes and speed.
 """
 
 import multiprocessing
@@ -191,7 +192,7 @@ def speed():
             model.set_params(random_state=0)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             rows.append([data, name, *pool.submit(measured, model, draw).result()])
-    write_table(PAGE, "points-speed", ["Points", "Model", "Seconds", "Peak GB", "ARI"], rows)
+    write_table("speed.md", "points-speed", ["Points", "Model", "Seconds", "Peak GB", "ARI"], rows)
 
 
 PARTS = {part.__name__: part for part in (synthetic, real, shapes, speed)}

@@ -81,9 +81,9 @@ def main() -> None:
         costs = np.array([cost_of_kind(path, kind) for kind in kinds])
     times, memory = ([f"{ratio:.1f}" for ratio in row] for row in (costs[1:] / costs[0]).T)
     titles = ["Times plain", "Signed", "Directed", "Two-mode"]
-    write_table("files.md", "kinds", titles, [["Time", *times], ["Memory", *memory]])
+    write_table("speed.md", "reading-kinds", titles, [["Time", *times], ["Memory", *memory]])
     header = ["Ten million edges", "MB", "`cd.read`, s", "`pandas.read_csv`, s", "Ratio"]
-    write_table("files.md", "reading", header, rows)
+    write_table("speed.md", "reading", header, rows)
 
 
 if __name__ == "__main__":

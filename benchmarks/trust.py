@@ -23,14 +23,12 @@ def noise(n, degree, seed):
 
 def stability_row(name, graphs, k):
     partitions = [cd.detect(graph, k, seed=seed) for seed, graph in enumerate(graphs)]
-    start = time.perf_counter()
     scores = [
         cd.stability(graph, found, seed=seed).score
         for seed, (graph, found) in enumerate(zip(graphs, partitions, strict=True))
     ]
-    seconds = (time.perf_counter() - start) / len(graphs)
     figures = (f"{value:z.2f}" for value in (min(scores), np.mean(scores), max(scores)))
-    return [name, f"{len(graphs[0]):,}", k, len(graphs), *figures, f"{seconds:.1f}"]
+    return [name, f"{len(graphs[0]):,}", k, len(graphs), *figures]
 
 
 def stability_rows():
@@ -54,14 +52,16 @@ def stability_rows():
         yield stability_row(f"Blocks, degree {inside} inside and {between} outside", graphs, k)
 
 
-def certificate_cell(graph, labels, method):
+def certificate_cell(graph, labels, method, slowest):
+    """The answer. `slowest` keeps the most seconds for each size and method."""
     start = time.perf_counter()
     proof = cd.certify(graph, labels, method=method)
-    answer = f"{proof.epsilon:.3f}" if proof.holds else "no guarantee"
-    return f"{answer} ({time.perf_counter() - start:.1f} s)"
+    case = f"{method}, {len(graph):,} nodes"
+    slowest[case] = max(slowest.get(case, 0), time.perf_counter() - start)
+    return f"{proof.epsilon:.3f}" if proof.holds else "no guarantee"
 
 
-def certificate_rows():
+def certificate_rows(slowest):
     for n, k, inside, between in [
         (100, 4, 20, 2),
         (100, 4, 12, 4),
@@ -72,8 +72,8 @@ def certificate_rows():
         (20_000, 4, 20, 2),
     ]:
         graph, labels = block_model(n, k, inside, between, seed=0)
-        spectral = certificate_cell(graph, labels, "spectral")
-        program = certificate_cell(graph, labels, "sdp") if n <= 200 else "too large"
+        spectral = certificate_cell(graph, labels, "spectral", slowest)
+        program = certificate_cell(graph, labels, "sdp", slowest) if n <= 200 else "too large"
         yield [f"{n:,}", k, f"{inside}, {between}", spectral, program]
 
 
@@ -81,10 +81,13 @@ def main():
     warm_up, labels = block_model(60, 3, 10, 2, seed=0)
     cd.stability(warm_up, labels, trials=1)
     cd.certify(warm_up, labels, method="sdp")
-    header = ["Graph", "Nodes", "k", "Graphs", "Lowest score", "Mean", "Highest", "Seconds each"]
+    header = ["Graph", "Nodes", "k", "Graphs", "Lowest score", "Mean", "Highest"]
     write_table("trust.md", "stability", header, list(stability_rows()))
     header = ["Nodes", "k", "Degree inside, outside", "Spectral", "Semidefinite"]
-    write_table("trust.md", "certificates", header, list(certificate_rows()))
+    slowest = {}
+    write_table("trust.md", "certificates", header, list(certificate_rows(slowest)))
+    seconds = [f"{value:.2f}" for value in slowest.values()]
+    write_table("speed.md", "certificates", list(slowest), [seconds])
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ def generator_speed() -> None:
     """A million nodes and ten million edges, each model in a process of its own."""
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         rows = list(pool.map(one_draw, MODELS))
-    write_table("studies.md", "generator", ["Model", "CPU seconds", "Peak GB"], rows)
+    write_table("speed.md", "generator", ["Model", "CPU seconds", "Peak GB"], rows)
 
 
 def timed(workers: int, trials: int) -> tuple[float, cd.studies.Study]:
@@ -63,7 +63,7 @@ def throughput() -> float:
         for workers, (took, study) in runs.items()
     ]
     header = ["Workers", "Trials", "Seconds", "Trials a second", "Speed-up"]
-    write_table("studies.md", "workers", header, rows)
+    write_table("speed.md", "workers", header, rows)
     return serial / runs[2][0]
 
 
