@@ -43,9 +43,9 @@ class Flows:
         )
         cells = np.concatenate([first * k + second, second * k + first])
         counts = np.bincount(cells, np.concatenate([self._forward, 1 - self._forward]), k * k)
-        expected = np.outer(np.bincount(labels, self._sent), np.bincount(labels, self._received))
+        by_degree = np.outer(np.bincount(labels, self._sent), np.bincount(labels, self._received))
         between = ~np.eye(k, dtype=bool)
-        seen, expected = counts.reshape(k, k)[between] / len(first), expected[between] + 1e-9
+        seen, expected = counts.reshape(k, k)[between] / len(first), by_degree[between] + 1e-9
         gain = rel_entr(seen, expected * (seen.sum() / expected.sum())).sum()
         # The degrees fix a row and a column of the rates, and the planted model has k of the rest.
         return max(float(gain * arcs * share - ((k - 1) ** 2 - k) * np.log(arcs) / 2), 0.0)
