@@ -52,7 +52,8 @@ def find_communities(
     if k or options.r or options.method == "multilevel" or has_no_seams:
         return best
     merged = merged_along_seams(graph, best, candidates, share, options)
-    if merged.labels is best.labels:
+    # The multilevel route's groups have been polished, and a merge leaves no new boundary.
+    if merged.labels is best.labels or merged.method == "multilevel":
         return merged
     view = View(graph, weights=best.weights)
     return polish(view, k_groups(view, merged, constraints, options), constraints, options)

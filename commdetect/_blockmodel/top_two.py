@@ -174,14 +174,11 @@ def _sweep(
                 group, share = heard[edge, choice], shares[edge, 2 + choice]
                 if share > 0:
                     count = _hear(sums, touched, count, group, 1 + model[group, 0] * share)
-        begin, end = (
-            anchors.adjacency.indptr[anchors.nodes[node]],
-            anchors.adjacency.indptr[anchors.nodes[node] + 1],
-        )
+        begin = anchors.adjacency.indptr[anchors.nodes[node]]
+        end = anchors.adjacency.indptr[anchors.nodes[node] + 1]
         degree = end - begin
-        end = (
-            begin if degree == indptr[node + 1] - indptr[node] else end
-        )  # no neighbour is anchored
+        if degree == indptr[node + 1] - indptr[node]:  # no neighbour is anchored
+            end = begin
         for entry in range(begin, end):
             group = anchors.groups[anchors.adjacency.indices[entry]]
             if group >= 0:

@@ -30,25 +30,21 @@ def connected_components(adjacency: Adjacency, within: np.ndarray = NO_LABELS) -
 
     SciPy's routine would need a weight array and a transposed copy, and gives no order.
     """
-    labels = np.full(adjacency.n, -1, dtype=np.int32)
+    # Until a node is reached, its label is negative and tells its group.
+    labels = (-1 - within).astype(np.int32) if within.size else np.full(adjacency.n, -1, np.int32)
     order = np.empty(adjacency.n + 1, dtype=np.int32)
     starts = np.zeros(adjacency.n + 1, dtype=np.int64)
-    count = _search(adjacency, within, labels, order, starts)
+    count = _search(adjacency, labels, order, starts)
     return ConnectedSets(labels, order[:-1], starts[: count + 1].copy())
 
 
 @compiled
-def _search(
-    adjacency: Adjacency,
-    within: np.ndarray,
-    labels: np.ndarray,
-    order: np.ndarray,
-    starts: np.ndarray,
-) -> int:
+def _search(adjacency: Adjacency, labels: np.ndarray, order: np.ndarray, starts: np.ndarray) -> int:
     indptr, indices, _ = adjacency
     count = head = tail = 0
     for root in range(len(labels)):
-        if labels[root] >= 0:
+        unreached = labels[root]
+        if unreached >= 0:
             continue
         labels[root], order[tail] = count, root
         tail += 1
@@ -58,9 +54,9 @@ def _search(
                 prefetch(indices, indptr[order[head + 4]])
             node = order[head]
             head += 1
-            for entry in range(indptr[node], indptr[node + 1]):
-                other = indices[entry]
-                if labels[other] < 0 and (within.size == 0 or within[other] == within[node]):
+            for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
+                other = np.uint32(indices[entry])
+                if labels[other] == unreached:
                     labels[other], order[tail] = count, other
                     tail += 1
         count += 1

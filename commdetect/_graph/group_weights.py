@@ -48,10 +48,15 @@ def _add_up(
 ) -> None:
     indptr, indices, weights = adjacency
     for node in range(start, stop):
-        group = labels[node]
-        within = total = 0.0
-        for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-            weight = weights[entry] if weights.size else 1.0
-            total += weight
-            within += weight * (labels[np.uint32(indices[entry])] == group)
-        inside[node], volume[node] = within, total
+        group, first, last = labels[node], np.uint64(indptr[node]), np.uint64(indptr[node + 1])
+        if weights.size:
+            within = total = 0.0
+            for entry in range(first, last):
+                total += weights[entry]
+                within += weights[entry] * (labels[np.uint32(indices[entry])] == group)
+            inside[node], volume[node] = within, total
+        else:  # integers add up faster
+            count = 0
+            for entry in range(first, last):
+                count += labels[np.uint32(indices[entry])] == group
+            inside[node], volume[node] = count, last - first

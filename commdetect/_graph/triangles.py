@@ -52,12 +52,12 @@ def sample_edges(
     return sample
 
 
-def on_entries(adjacency: Adjacency, edges: EdgeSample, values: np.ndarray) -> np.ndarray:
-    """A value for every edge, as one for each of its two entries."""
+def edge_of_entries(adjacency: Adjacency, edges: EdgeSample) -> np.ndarray:
+    """For each entry, the place of its edge in a sample that holds them all."""
     by_second = np.argsort(edges.second, kind="stable")
-    result = np.zeros(len(adjacency.indices))
-    result[edges.entries] = values
-    _mirror(adjacency, edges, by_second, values, np.empty(adjacency.n, dtype=np.int64), result)
+    result = np.empty(len(adjacency.indices), dtype=np.intp)
+    result[edges.entries] = np.arange(len(edges.entries))
+    _mirror(adjacency, edges, by_second, np.empty(adjacency.n, dtype=np.int64), result)
     return result
 
 
@@ -66,7 +66,6 @@ def _mirror(
     adjacency: Adjacency,
     edges: EdgeSample,
     order: np.ndarray,
-    values: np.ndarray,
     entry_of: np.ndarray,
     result: np.ndarray,
 ) -> None:
@@ -76,7 +75,7 @@ def _mirror(
             node = edges.second[edge]
             for entry in range(adjacency.indptr[node], adjacency.indptr[node + 1]):
                 entry_of[adjacency.indices[entry]] = entry
-        result[entry_of[edges.first[edge]]] = values[edge]
+        result[entry_of[edges.first[edge]]] = edge
 
 
 @inlined

@@ -88,7 +88,8 @@ def _coarse_or_fine(
         labels = move_nodes(objective.at(start.resolution), start.labels, rng, pool)
         return start._replace(labels=compact(labels))
 
-    coarse = descend(levels[depth:], rng, pool)[blocks]
+    coarse_blocks = descend(levels[depth:], rng, pool)
+    coarse = coarse_blocks[blocks]
     pool.stage("fine level")
     # A long ring of small cliques implies a resolution too low ever to part them.
     if are_cliques(graph, cliques := levels[0].groups):
@@ -121,16 +122,17 @@ def _coarse_or_fine(
         if resolution < before * (1 + _RESOLUTION_SETTLED):
             break
     del levels[depth + 1 :]
-    fine = coarse
-    if resolution > 1:
-        begin = levels[depth].groups if depth or warm is not None else None
-        upper = ascend(levels[depth].objective.at(resolution), begin, rng, pool)
-        fine = descend(upper, rng, pool)[blocks]
-    as_coarse = as_coarse._replace(levels=(None, None if fine is coarse else fine))
+    if resolution <= 1:
+        return [kept(as_coarse)]
+    begin = levels[depth].groups if depth or warm is not None else None
+    upper = ascend(levels[depth].objective.at(resolution), begin, rng, pool)
+    fine_blocks = descend(upper, rng, pool)
+    fine = fine_blocks[blocks]
+    as_coarse = as_coarse._replace(levels=(None, fine))
     as_fine = _fine_level(coarse, fine, resolution)
     if group_count(fine) <= group_count(coarse):
         return [kept(as_coarse)]
-    lumps = _only_lumps(objective.adjacency, coarse, fine, pool)
+    lumps = _only_lumps(levels[depth].objective.adjacency, coarse_blocks, fine_blocks, pool)
     if (lumps and not graph.adjacency.weighted) or _stay_whole(upper, options):
         # Looser cliques count too, if they hold the graph's many triangles.
         as_fine = kept(as_fine)
@@ -207,8 +209,10 @@ def _between_fine_groups(
     """Each node's weight to other fine groups: inside its coarse group, and in all."""
     indptr, indices, weights = adjacency
     for node in range(start, stop):
-        for entry in range(indptr[node], indptr[node + 1]):
+        within = total = 0.0
+        for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
             other = np.uint32(indices[entry])
             weight = (weights[entry] if weights.size else 1.0) * (fine[other] != fine[node])
-            volume[node] += weight
-            inside[node] += weight * (coarse[other] == coarse[node])
+            total += weight
+            within += weight * (coarse[other] == coarse[node])
+        inside[node], volume[node] = within, total

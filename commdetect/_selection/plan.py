@@ -73,6 +73,8 @@ def _auto(views: list[View], k: int | None, found: list[Candidate]) -> Iterator[
         if not may_be_closure:
             return
         spectral = [each for each in spectral if each.view.corrected_for == TRIANGLES]
+        if best.resolution == 1:  # moves at the same resolution would find much the same groups
+            others = [each for each in others if each.view.corrected_for != TRIANGLES]
     yield from others + spectral
     if k is None and graph.is_similarity_matrix and plain.weights:
         yield Attempt("gap", plain)

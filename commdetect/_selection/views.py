@@ -13,7 +13,7 @@ import numpy as np
 from .._blockmodel.description_length import Describer
 from .._graph.adjacency import NO_WEIGHTS, Adjacency, excess_degree
 from .._graph.kind import PLAIN, Kind
-from .._graph.triangles import EdgeSample, on_entries, sample_edges
+from .._graph.triangles import EdgeSample, edge_of_entries, sample_edges
 from .._kgroups.graph_kernels import LEAST_WEIGHTED_R, bethe_hessian, natural_r
 from .._kgroups.sparse import SparseKernel
 from .._leiden.objective import Objective, configuration_model, modularity
@@ -159,9 +159,10 @@ class View:
             strengths = np.bincount(edges.first, by_edge, adjacency.n)
             strengths += np.bincount(edges.second, by_edge, adjacency.n)
             radius = max(excess_degree(strengths), 1.0)
-        at_radius = adjacency._replace(weights=on_entries(adjacency, edges, factors(radius)))
+        edge_of = edge_of_entries(adjacency, edges)
+        at_radius = adjacency._replace(weights=factors(radius)[edge_of])
         r = max(natural_r(at_radius, self.graph.pool), LEAST_WEIGHTED_R)
-        return on_entries(adjacency, edges, factors(r)), r
+        return factors(r)[edge_of], r
 
     @property
     def discount(self) -> np.ndarray:

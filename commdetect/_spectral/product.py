@@ -32,7 +32,8 @@ def block_step(
         for panel in range(0, width, SIMD_WIDTH):
             total = simd_zeros()
             for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-                prefetch(block, indices[min(entry + np.uint64(_LOOK_AHEAD), last)] * width + panel)
+                ahead = min(np.uint64(entry) + np.uint64(_LOOK_AHEAD), last)
+                prefetch(block, indices[ahead] * width + panel)
                 row = simd_load(block, indices[entry] * width + panel)
                 total = add_scaled(total, weights[entry] if weights.size else 1.0, row)
             place = (node - first_row) * width + panel

@@ -12,7 +12,7 @@ from support import graphs
 import commdetect as cd
 from commdetect._graph.bridges import cut_at_bridges
 from commdetect._graph.components import Components
-from commdetect._graph.triangles import on_entries, sample_edges
+from commdetect._graph.triangles import edge_of_entries, sample_edges
 from commdetect._kgroups.graph_kernels import bethe_hessian
 from commdetect._runtime.threads import ThreadPool
 from commdetect._selection.views import TRIANGLES, Survey, View
@@ -32,7 +32,7 @@ def test_triangles_are_the_square_of_the_adjacency(graph):
     assert len(edges.entries) == graph.number_of_edges()
     for ours, third in ((edges.triangles, 1), (edges.weighted_triangles, weights)):
         expected = ((dense * third) @ dense)[adjacency.rows(), adjacency.indices]
-        np.testing.assert_allclose(on_entries(adjacency, edges, ours), expected)
+        np.testing.assert_allclose(ours[edge_of_entries(adjacency, edges)], expected)
 
 
 @given(graphs())
