@@ -42,9 +42,11 @@ _HONOURED_BY = {
     "features": ("auto",),
     **dict.fromkeys(_KINDS, _NOT_CLASSIC),
 }
-# Weights span a factor of 1e30 at most, so by now every node is alone; more could overflow.
+# Weights span a factor of 1e30 at most, so by now every node is alone, and at the inverse none is.
+# Going further could only overflow.
 _MOST_RESOLUTION = 1e60
 _FITS_ITS_OWN = "the polish fits its own densities, and would undo the resolution"
+_ONLY_THE_HESSIAN = "only the Bethe Hessian's start knows this kind of graph"
 _EXCLUSIVE = {
     ("resolution", "polish=True"): _FITS_ITS_OWN,
     ("objective='cpm'", "polish=True"): _FITS_ITS_OWN,
@@ -62,13 +64,7 @@ _EXCLUSIVE = {
         ("features", option): "the features and the edges are fitted by one model of their own"
         for option in ("kernel", "polish", "init with the name of a start")
     },
-    **{
-        (
-            kind,
-            "init with another matrix",
-        ): "only the Bethe Hessian's start knows this kind of graph"
-        for kind in _KINDS
-    },
+    **{(kind, "init with another matrix"): _ONLY_THE_HESSIAN for kind in _KINDS},
 }
 
 
@@ -149,7 +145,7 @@ def resolution_for(graph: Graph, objective: str, resolution: Any) -> float | Non
     if objective != "cpm":
         if resolution is None:
             return None
-        return min(checks.positive_number("resolution", resolution), _MOST_RESOLUTION)
+        return _bounded(checks.positive_number("resolution", resolution))
     is_zero = isinstance(resolution, Real) and not isinstance(resolution, bool) and resolution == 0
     if resolution is None:
         resolution = cpm_density(graph)
@@ -158,8 +154,11 @@ def resolution_for(graph: Graph, objective: str, resolution: Any) -> float | Non
     weights = graph._stored.adjacency.weights
     unit = float(np.abs(weights).max() if weights.size else graph._stored.unit)
     # A pair of a directed graph has two possible arcs.
-    relative = resolution / unit * (1 + graph.directed)
-    return float(np.clip(relative, 1 / _MOST_RESOLUTION, _MOST_RESOLUTION))
+    return _bounded(resolution / unit * (1 + graph.directed))
+
+
+def _bounded(resolution: float) -> float:
+    return float(np.clip(resolution, 1 / _MOST_RESOLUTION, _MOST_RESOLUTION))
 
 
 def cpm_density(graph: Graph) -> float:

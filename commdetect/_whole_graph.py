@@ -74,13 +74,8 @@ class WholeGraph:
         if constraints.min_size == 1 and constraints.max_size is None:
             return labels
         options = self.options
-        problem = (
-            options.objective_on(self.adjacency, self.kind),
-            self._whole,
-            labels,
-            constraints,
-        )
-        return within_sizes(*problem, self._bisect, options, dense)
+        objective, whole = options.objective_on(self.adjacency, self.kind), self._whole
+        return within_sizes(objective, whole, labels, constraints, self._bisect, options, dense)
 
     def count(self) -> int:
         """The negative eigenvalues behind the groups of the components that have two cycles."""
@@ -118,16 +113,9 @@ class WholeGraph:
             labels[components.order] = _friends(components.adjacency, components.kind)
         assembly = Assembly(components, labels)
         solved: dict[tuple[bytes, ...], Candidate] = {}
-        divisible, is_plain = (
-            self._divisible(),
-            not (self.adjacency.weighted or self.kind.marks.size),
-        )
-        if (
-            is_plain
-            and options.assortative
-            and options.method != "multilevel"
-            and options.r is None
-        ):
+        divisible = self._divisible()
+        is_plain = options.assortative and not (self.adjacency.weighted or self.kind.marks.size)
+        if is_plain and options.method != "multilevel" and options.r is None:
             divisible[far_from_a_second(components, np.flatnonzero(divisible)[1:])] = False
         for component in np.flatnonzero(divisible).tolist():
             adjacency = components.subgraph(component)
@@ -138,16 +126,11 @@ class WholeGraph:
             if adjacency.n > _REMEMBERED_NODES or isinstance(options.kernel, SparseKernel):
                 found = self._solve(component, Constraints(start=warm), options)
             else:
-                shape = (
-                    *(
-                        array.tobytes()
-                        for array in (*adjacency, warm, components.kind_of(component).marks)
-                    ),
-                    self._shares[component].tobytes(),
-                )
-                found = solved[shape] = solved.get(shape) or self._solve(
-                    component, Constraints(start=warm), options
-                )
+                marks, share = components.kind_of(component).marks, self._shares[component]
+                shape = tuple(array.tobytes() for array in (*adjacency, warm, marks, share))
+                if shape not in solved:
+                    solved[shape] = self._solve(component, Constraints(start=warm), options)
+                found = solved[shape]
             assembly.place(component, found)
         assembly.close_gaps()
         return assembly
@@ -162,12 +145,9 @@ class WholeGraph:
             components, k, min_size, lambda c: self._solve(c, Constraints(), plain).k
         )
         assembly = Assembly(components)
-        for component in np.flatnonzero(
-            (allocation > 1) | (np.arange(len(allocation)) == 0)
-        ).tolist():
-            assembly.place(
-                component, self._solve(component, Constraints(int(allocation[component])), options)
-            )
+        for component in np.union1d([0], np.flatnonzero(allocation > 1)).tolist():
+            local = Constraints(int(allocation[component]))
+            assembly.place(component, self._solve(component, local, options))
         if not allocation.all():
             assembly.guessed = np.flatnonzero(components.spread(allocation == 0))
             add_to_smallest(components, assembly.labels, allocation == 0)
@@ -226,7 +206,9 @@ class WholeGraph:
                 len(numbers), labels.astype(np.int32), tags[members] if tags.size else tags
             )
             if before := assembly.found.get(component):
-                options = options._replace(method=before.method)
+                # Many groups that no eigenvectors gave are not worth one eigenvector each.
+                are_many = before.r is None and len(numbers) >= FEW_GROUPS and options.assortative
+                options = options._replace(method="multilevel" if are_many else before.method)
             found = self._solve(component, local, options)
             if before:
                 found = found._replace(eigenvalues=before.eigenvalues, levels=before.levels)

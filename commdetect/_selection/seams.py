@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._graph.adjacency import excess_degree
+from .._graph.components import connected_components
 from .._graph.group_weights import group_weights
 from .._graph.labels import contingency, group_count
 from .._kgroups.graph_kernels import normalized_association
@@ -143,6 +144,7 @@ def _merged(graph: Survey, found: Candidate, resolution: float, options: Options
     """With whole groups merged where that raises modularity at this resolution."""
     groups = aggregate(graph.modularity.at(resolution), found.labels, options.pool)
     merged = leiden_iteration(groups, None, options.rng, options.pool)
+    merged = connected_components(groups.adjacency, merged).labels
     if group_count(merged) == found.k:
         return found
     reason = f"{found.reason}, and {found.k - group_count(merged)} of the groups proved redundant"

@@ -77,3 +77,10 @@ def test_one_edge_may_outweigh_all_others_beyond_rounding():
     graph.add_edge(0, 1, weight=1e20)
     found = cd.detect(graph, method="multilevel")
     assert all(nx.is_connected(graph.subgraph(part)) for part in found)
+
+
+@pytest.mark.parametrize(("resolution", "groups"), [(1e-300, 1), (1e308, 300)])
+def test_an_extreme_resolution(resolution, groups):
+    path = nx.path_graph(300)
+    assert cd.detect(path, resolution=resolution).k == groups
+    assert cd.detect(path, 5, resolution=resolution).k == 5

@@ -230,6 +230,7 @@ def test_a_sparse_network_of_cliques_is_divided_though_that_barely_pays():
         (lambda: make.blocks(128, 4, 16, 2.4), ["spectral"]),
         (lambda: make.blocks(4000, 100, 16, 2.4), ["multilevel"]),
         (lambda: make.ring(100, 5), ["multilevel"]),
+        (lambda: make.coauthors(8000, 20, 5000, 0.9), ["multilevel", "spectral"]),
     ],
 )
 def test_candidates_that_cannot_win_are_skipped(sample, routes, monkeypatch):

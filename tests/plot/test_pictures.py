@@ -34,9 +34,9 @@ def texts(ax):
 
 @pytest.mark.parametrize("picture", PICTURES)
 def test_every_way_to_pass_a_partition_gives_the_same_picture(picture, ax):
-    found = cd.Partition(RING, THIRDS)
+    found, figures = cd.Partition(RING, THIRDS), plt.get_fignums()
     assert picture(found, ax=ax) is ax
-    assert len(plt.get_fignums()) == 1
+    assert plt.get_fignums() == figures
     expected = pixels(ax)
     named = {node: "zyx"[node // 6] for node in RING}
     for arguments in [(RING, found), (found, RING), (RING, named), (RING, list(found)), (RING,)]:
