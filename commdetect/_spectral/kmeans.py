@@ -14,6 +14,8 @@ from .._runtime.jit import compiled, inlined
 from .._runtime.threads import CHUNK, ThreadPool, spans
 
 RESTARTS = 10
+# With more groups than this, the luck of the starts averages out, and a run can take many seconds.
+_MOST_RESTARTED_GROUPS = 256
 _MOST_ITERATIONS = 100
 _SETTLED = 1e-4  # relative fall of the cost at which Lloyd's iteration stops
 # Centres are fitted on a sample: this many points put each within about 5% of its group's spread.
@@ -61,7 +63,8 @@ def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, pool: ThreadPoo
     size = max(_LEAST_SAMPLE, _SAMPLE_PER_GROUP * k)
     sample = points if n <= size else points[np.sort(rng.choice(n, size, replace=False))]
     columns = np.array(sample.T, dtype=np.float32, order="C")
-    draws = rng.random((RESTARTS, k, draws_per_centre(k)))
+    restarts = range(RESTARTS if k <= _MOST_RESTARTED_GROUPS else 1)
+    draws = rng.random((len(restarts), k, draws_per_centre(k)))
     norms = np.einsum("ij,ij->j", columns, columns)
 
     def squared_distances(chosen: np.ndarray) -> np.ndarray:
@@ -85,7 +88,7 @@ def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, pool: ThreadPoo
         return cost, centres
 
     small = columns.size * k < CHUNK
-    runs = [fit(run) for run in range(RESTARTS)] if small else pool.map(fit, range(RESTARTS))
+    runs = [fit(run) for run in restarts] if small else pool.map(fit, restarts)
     centres = min(runs, key=lambda run: run[0])[1]
     labels, nearest = np.empty(n, dtype=np.int32), np.empty(n, dtype=np.float32)
 
