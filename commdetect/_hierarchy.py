@@ -113,10 +113,8 @@ def _nested(
         if not kept.any():
             return levels
         inner = WholeGraph(*_inside(adjacency, kind, kept, options))
-        parents, found = (
-            found,
-            _without_crumbs(inner.adjacency, found, inner.partition(Constraints())[0]),
-        )
+        parents = found
+        found = _without_crumbs(inner.adjacency, found, inner.partition(Constraints())[0])
 
 
 def _without_crumbs(inner: Adjacency, parents: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -34,10 +34,8 @@ def spectrum_section(outcome: Outcome) -> str:
     if low is None and own is None:
         slow = " commdetect.plot.spectrum gives a second opinion, which is slow at this size."
         return section(_TITLE, "The result rests on no eigenvalues." + slow * (not is_quick(graph)))
-    title, note = (
-        _TITLE,
-        f"Diamonds are the eigenvalues behind the result: {found._evidence.reason}.",
-    )
+    title = _TITLE
+    note = f"Diamonds are the eigenvalues behind the result: {found._evidence.reason}."
     count = (
         f"Each negative eigenvalue of the largest component's {low and low.name} suggests a "
         f"community{', and opposed camps may need one fewer' * graph.signed}."

@@ -69,10 +69,8 @@ def facts(
     modularity, coverage, performance = scores
     covered, paired = "inside communities", "pairs linked inside or unlinked between"
     if graph.signed:
-        covered, paired = (
-            "positive inside or negative between",
-            "pairs positive inside, or not so between",
-        )
+        covered = "positive inside or negative between"
+        paired = "pairs positive inside, or not so between"
     dropped = [("Direction", "dropped; directed=True keeps it")] * graph._stored.dropped_direction
     return [
         *lines,

@@ -16,11 +16,9 @@ def are_cliques(graph: Survey, labels: np.ndarray, tightness: float = NEARLY_ALL
 
     Those have a share `tightness` of their pairs linked, and that share of their edges inside.
     """
-    adjacency, sizes, enough = (
-        graph.adjacency.pattern(),
-        np.bincount(labels),
-        NEARLY_ALL * len(labels),
-    )
+    adjacency = graph.adjacency.pattern()
+    sizes = np.bincount(labels)
+    enough = NEARLY_ALL * len(labels)
     if (
         sizes[tightness * sizes * (sizes - 1) <= np.bincount(labels, adjacency.degrees())].sum()
         <= enough

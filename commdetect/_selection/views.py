@@ -96,10 +96,8 @@ class Survey:
         """Whether heavy edges lie in more triangles, as real strong ties do, by four deviations."""
         if not self.adjacency.weighted:
             return False
-        weights, triangles = (
-            np.log(self.adjacency.weights[self.edges.entries]),
-            self.edges.triangles,
-        )
+        weights = np.log(self.adjacency.weights[self.edges.entries])
+        triangles = self.edges.triangles
         products = (weights - weights.mean()) * (triangles - triangles.mean())
         # The edges of a node vary together, so they are added up first.
         by_node = np.bincount(self.edges.first, products)

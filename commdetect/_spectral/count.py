@@ -38,11 +38,9 @@ def allowing_for_density(kernel: SparseKernel, possible: int | None = None) -> S
     density, for equal weights. Without this, a complete weighted graph could show no groups.
     `possible` is the number of entries that could be filled, if not all could.
     """
-    n, entries, weights = (
-        kernel.adjacency.n,
-        len(kernel.adjacency.indices),
-        kernel.adjacency.weights,
-    )
+    n = kernel.adjacency.n
+    entries = len(kernel.adjacency.indices)
+    weights = kernel.adjacency.weights
     if not entries:
         return kernel
     mean_share = (weights.sum() ** 2 / (weights @ weights) if weights.size else entries) / (
@@ -61,10 +59,8 @@ def count_above_noise(
 
     `trivial` of them mean no structure. A `quick` count does not search near the bulk.
     """
-    least, most = (
-        max(margin(spectrum.kernel.adjacency.n), beyond),
-        min(most, spectrum.kernel.adjacency.n),
-    )
+    least = max(margin(spectrum.kernel.adjacency.n), beyond)
+    most = min(most, spectrum.kernel.adjacency.n)
 
     def counted() -> int:
         return min(int((spectrum.values > least).sum()), most)

@@ -109,10 +109,8 @@ def _cell_weights(subject: Subject, down: Side, across: Side) -> np.ndarray:
     # The rows of a two-mode graph come first, and their entries hold every edge.
     for start, stop in row_spans(links.indptr[: len(down.order) + 1], _ENTRIES_AT_ONCE):
         entries = slice(links.indptr[start], links.indptr[stop])
-        rows, columns = (
-            np.repeat(np.arange(start, stop), degrees[start:stop]),
-            links.indices[entries],
-        )
+        rows = np.repeat(np.arange(start, stop), degrees[start:stop])
+        columns = links.indices[entries]
         keys = (labels[rows] == labels[columns]) * down.cells + row_cell[rows]
         keys = keys * across.cells + column_cell[columns]
         sums += np.bincount(keys, weights[entries] if weights.size else None, len(sums))

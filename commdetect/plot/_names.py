@@ -48,10 +48,8 @@ class Lettering:
         return complex(_LETTER * len(text) + 0.3, _LINE) * size / self.scale / 2
 
     def reserve(self, middle: Any, half: Any) -> None:
-        self._middles, self._halves = (
-            np.append(self._middles, middle),
-            np.append(self._halves, half),
-        )
+        self._middles = np.append(self._middles, middle)
+        self._halves = np.append(self._halves, half)
 
     def _is_free(self, middle: complex, half: complex) -> bool:
         away, reach = self._middles - middle, self._halves + half

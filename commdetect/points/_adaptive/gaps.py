@@ -189,10 +189,8 @@ def _test(
             if other < point or not active[other] or near.mirror[point, rank] < 0:
                 continue
             shared, covered = _compare(balls, other, inside, linked)
-            before, links = (
-                verdicts[point, rank],
-                balls.links[point] + balls.links[other],
-            )
+            before = verdicts[point, rank]
+            links = balls.links[point] + balls.links[other]
             if distance <= radius and before == LINKED:
                 links -= 2  # the two points themselves
             expected = shares[int(distance / (2 * radius) * len(shares))]
