@@ -239,6 +239,21 @@ def warm() -> None:
 
 def run_shape(name: str):
     warm_up()
+    graph = dense_matrix(name) if "10,000 items" in name else around_a_million(name)
+    seconds, found, memory = timed(lambda: cd.detect(graph), 1)
+    return [name, f"{seconds:.2f}", f"{memory / 1e6:.0f}", f"{found.k:,}"]
+
+
+def dense_matrix(name: str) -> cd.Graph:
+    rng, modules = np.random.default_rng(0), np.arange(10_000) % 8
+    series = rng.normal(size=(len(modules), 200)) + rng.normal(size=(8, 200))[modules]
+    similarities = np.abs(np.corrcoef(series))
+    if "half" in name:
+        similarities[similarities < np.median(similarities)] = 0
+    return cd.Graph(similarities)
+
+
+def around_a_million(name: str) -> cd.Graph:
     nodes = np.arange(1, 10**6 + 1)
     spokes = np.column_stack([0 * nodes, nodes])
     if "components" in name:
@@ -251,16 +266,16 @@ def run_shape(name: str):
         )
     else:
         pairs = spokes
-    graph = graphs.from_pairs(pairs, pairs.max() + 1)
-    seconds, found, memory = timed(lambda: cd.detect(graph), 1)
-    return [name, f"{seconds:.2f}", f"{memory / 1e6:.0f}", f"{found.k:,}"]
+    return graphs.from_pairs(pairs, pairs.max() + 1)
 
 
 def shapes() -> None:
     names = [
         "A star of a million leaves",
-        "A block model of four groups, and a hub linked to all its million nodes",
+        "A block model of four groups, with a hub of a million neighbours",
         "A million components of five nodes",
+        "Similarities of 10,000 items in eight modules",
+        "The stronger half of those, on 10,000 items",
     ]
     write_table(
         PAGE,

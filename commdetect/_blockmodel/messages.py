@@ -162,7 +162,7 @@ def sweep(
             product[a] = 1.0
             logarithm[a] = model.log_prior[a] - state.propensity[node] * field[a]
         for place in range(np.uint64(degree)):
-            entry = np.uint64(first) + place
+            entry = np.uint64(first) + np.uint64(place)
             ahead = min(first + _LOOK_AHEAD + int(np.int64(place)), len(slots) - 1)
             prefetch(messages, slots[ahead] * len(field))
             edge = np.uint32(slots[entry])
@@ -210,8 +210,9 @@ def sweep(
                     field[b] += change * repulsion[a, b]
 
         for place in range(np.uint64(degree)):
-            edge = np.uint32(slots[np.uint64(first) + place])
-            kind = classes[np.uint64(first) + place] if classes.size else np.uint8(0)
+            entry = np.uint64(first) + np.uint64(place)
+            edge = np.uint32(slots[entry])
+            kind = classes[entry] if classes.size else np.uint8(0)
             total = 0.0
             for a in range(k):
                 cavity[a] = product[a] / factors[place, a]

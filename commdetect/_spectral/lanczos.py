@@ -110,7 +110,7 @@ def _recur(
     for node in range(start, stop):
         total = np.float32(0)
         for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-            prefetch(vector, indices[min(entry + np.uint64(48), last)])
+            prefetch(vector, indices[min(np.uint64(entry) + np.uint64(48), last)])
             term = vector[np.uint32(indices[entry])]
             total += term * np.float32(weights[entry]) if weights.size else term
         result[node] = (
