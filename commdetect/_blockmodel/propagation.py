@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._graph.adjacency import NO_WEIGHTS, Adjacency
+from .._graph.adjacency import NO_WEIGHTS, Adjacency, some_of
 from .._graph.kind import PLAIN, Kind
 from .._graph.labels import group_count
 from .._graph.neighbours import NO_LABELS, NO_NODES
 from .._leiden.objective import configuration_model
-from .._runtime.threads import ThreadPool, spans
+from .._runtime.threads import ThreadPool, row_spans
 from .messages import NO_CLASSES, Model, State, schedule, sweep, wire
 
 _SETTLED = 5e-4  # the mean change of a node's belief in a sweep, in total variation
@@ -26,7 +26,8 @@ def _weight_classes(adjacency: Adjacency, k: int) -> tuple[np.ndarray, int]:
     if not adjacency.weighted:
         return NO_CLASSES, 1
     wanted = min(max(len(adjacency.indices) // (2 * k * _EDGES_PER_ESTIMATE), 2), _MOST_CLASSES)
-    cuts = np.unique(np.quantile(adjacency.weights, np.arange(wanted) / wanted, method="lower"))
+    sample = some_of(adjacency.weights)
+    cuts = np.unique(np.quantile(sample, np.arange(wanted) / wanted, method="lower"))
     cuts = cuts[cuts < adjacency.weights.max()]
     cuts = cuts[1:] if len(cuts) == wanted else cuts  # the least weight is a cut only if common
     return np.searchsorted(cuts, adjacency.weights).astype(np.uint8), len(cuts) + 1
@@ -60,7 +61,7 @@ class Propagation:
         density: float = 0.0,
         kind: Kind = PLAIN,
     ) -> None:
-        self._team, self.k = pool, group_count(labels)
+        self._pool, self.k = pool, group_count(labels)
         self._order, self._batches = schedule(adjacency)
         classes, self._mirror = _edge_classes(adjacency, kind, self.k)
         self._wiring, senders = wire(adjacency, self._order, classes, discount, self._mirror)
@@ -89,7 +90,7 @@ class Propagation:
         """Entries by class and pair of groups, for the start partition."""
         indptr, slots, classes, discount = self._wiring
         counts = np.zeros(len(self._mirror) * self.k**2)
-        for start, stop in spans(len(labels)):
+        for start, stop in row_spans(indptr):
             entries = slice(indptr[start], indptr[stop])
             edges = slots[entries]
             near = np.repeat(np.arange(start, stop), np.diff(indptr[start : stop + 1]))
@@ -147,7 +148,7 @@ class Propagation:
             return sweep(start, stop, *arguments), *sums
 
         for batch in self._batches:
-            for change, found, totals in self._team.over(batch, visit, repulsion @ self._totals[1]):
+            for change, found, totals in self._pool.over(batch, visit, repulsion @ self._totals[1]):
                 moved += change
                 pairs += found
                 self._totals += totals

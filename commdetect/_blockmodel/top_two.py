@@ -13,7 +13,7 @@ from .._graph.group_weights import group_weights
 from .._graph.labels import group_count, sum_by
 from .._graph.neighbours import multiply
 from .._leiden.objective import configuration_model
-from .._runtime.accumulator import UNSEEN
+from .._runtime.accumulator import EMPTY, UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import ThreadPool
@@ -166,7 +166,7 @@ def _sweep(
     heard, shares, likeliest, beliefs, edges_inside = memory
     changed = 0
     for node in range(start, stop):
-        count = 0
+        count = EMPTY
         for entry in range(indptr[node], indptr[node + 1]):
             prefetch(heard, 4 * np.int64(slots[min(entry + 16, len(slots) - 1)]))
             edge = np.uint32(slots[entry])

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 NO_WEIGHTS = np.empty(0)
+_SAMPLE = 2**18  # places each quantile to a thousandth
 
 
 class Adjacency(NamedTuple):
@@ -93,6 +94,11 @@ def excess_degree(degrees: np.ndarray) -> float:
     """Σd²/Σd − 1: how many other edges the end of an edge has, on average."""
     degrees = degrees.astype(np.float64, copy=False)
     return float(degrees @ degrees / (degrees.sum() or 1.0) - 1)
+
+
+def some_of(weights: np.ndarray) -> np.ndarray:
+    """Enough of the weights to show their distribution; always the same ones."""
+    return weights if len(weights) <= _SAMPLE else np.random.default_rng(0).choice(weights, _SAMPLE)
 
 
 def adjacency_of(matrix: sparse.csr_array) -> Adjacency:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._graph.adjacency import NO_WEIGHTS, Adjacency, excess_degree
+from .._graph.adjacency import NO_WEIGHTS, Adjacency, excess_degree, some_of
 from .._graph.neighbours import multiply
 from .._runtime.threads import ThreadPool
 from .._selection.thresholds import EXCESS
@@ -58,7 +58,7 @@ def natural_r(adjacency: Adjacency, pool: ThreadPool) -> float:
 
 def _inverse_temperature(weights: np.ndarray, r: float) -> float:
     """β such that the mean of tanh(βw)² is 1/r², by Newton's method on logarithms."""
-    sample = np.sort(weights)
+    sample = np.sort(some_of(weights))
     if len(sample) > _WEIGHT_SAMPLE:
         places = (np.arange(_WEIGHT_SAMPLE) + 0.5) * (len(sample) / _WEIGHT_SAMPLE)
         sample = sample[places.astype(np.int64)]

@@ -13,7 +13,7 @@ from .._graph.group_weights import group_weights
 from .._graph.labels import group_count, sum_by
 from .._graph.neighbours import NO_NODES, multiply
 from .._leiden.objective import NullModel, Objective, add_mass, charge, configuration_model
-from .._runtime.accumulator import UNSEEN, add
+from .._runtime.accumulator import EMPTY, UNSEEN, add
 from .._runtime.jit import compiled, inlined
 from .._runtime.threads import ThreadPool, row_spans
 from .moves import MOST_SWEEPS, Groups, can_leave, join_gain, leave_gain, move, tie_margin
@@ -119,7 +119,7 @@ def _visit(
     for node in range(start, stop):
         if (moving and not waiting[node]) or (rules.pinned.size and rules.pinned[node]):
             continue
-        count = 0
+        count = EMPTY
         for entry in range(indptr[node], indptr[node + 1]):
             link = kernel.scale * weights[entry] if weights.size else kernel.scale
             count = add(sums, touched, count, np.uint32(groups.labels[indices[entry]]), link)

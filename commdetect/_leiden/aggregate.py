@@ -5,7 +5,7 @@ import numpy as np
 from .._graph.adjacency import Adjacency
 from .._graph.labels import group_count
 from .._graph.neighbours import gather
-from .._runtime.accumulator import UNSEEN
+from .._runtime.accumulator import EMPTY, UNSEEN
 from .._runtime.jit import compiled
 from .._runtime.simd import prefetch
 from .._runtime.threads import Span, ThreadPool, row_spans, spans
@@ -89,7 +89,7 @@ def _merge_rows(
 ) -> int:
     used = 0
     for group in range(first, last):
-        count, before = 0, used
+        count, before = EMPTY, used
         for place in range(starts[group], starts[group + 1]):
             if place + 6 < len(members):
                 prefetch(adjacency.indptr, members[place + 6])

@@ -12,7 +12,7 @@ import numpy as np
 from .._graph.adjacency import Adjacency
 from .._graph.labels import group_count, sum_by
 from .._graph.neighbours import NO_NODES, gather
-from .._runtime.accumulator import UNSEEN
+from .._runtime.accumulator import EMPTY, UNSEEN
 from .._runtime.jit import compiled, inlined
 from .._runtime.simd import prefetch
 from .._runtime.threads import CHUNK, ThreadPool, spans
@@ -114,7 +114,7 @@ def _choose(
                 prefetch(sums, state.labels[indices[entry]])
                 prefetch(state.null.masses[0], state.labels[indices[entry]])
     node = nodes[place]
-    count = gather(objective.adjacency, node, state.labels, sums, touched, 0)
+    count = gather(objective.adjacency, node, state.labels, sums, touched, EMPTY)
     home = best = state.labels[node]
     own = link = sums[home]
     at_home = expected(objective.null, node, state.null, home)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._graph.labels import compact
-from .._runtime.accumulator import UNSEEN, add
+from .._runtime.accumulator import EMPTY, UNSEEN, add
 from .._runtime.jit import compiled
 from .._runtime.simd import prefetch
 from .._runtime.threads import ThreadPool, row_spans
@@ -46,7 +46,7 @@ def _grow_blocks(
         node = members[place]
         if not alone[node]:
             continue
-        count = 0
+        count = EMPTY
         for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
             other = np.uint32(indices[entry])
             if labels[other] == labels[node]:

@@ -4,11 +4,15 @@ Weights of both signs can cancel, so a sum of zero cannot mean that a group has 
 Negative zero means that: it reads as zero in arithmetic, and `add` never produces it.
 """
 
+from typing import cast
+
 import numpy as np
 
 from .jit import inlined
 
 UNSEEN = -0.0
+# The length of a new list. With a literal 0, numba would compile each helper twice.
+EMPTY = cast(int, np.int64(0))
 _UNSEEN_BITS = np.float64(UNSEEN).view(np.int64)
 
 

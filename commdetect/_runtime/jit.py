@@ -4,8 +4,9 @@ Compiled functions release the GIL and run on ordinary threads. numba's own para
 are not used, because they abort after a fork and under concurrent callers.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -37,10 +38,23 @@ class _TolerantCache(FunctionCache):
             super().save_overload(*arguments)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The compiler makes so many objects that the garbage collector takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _cached(function: Function, **options: Any) -> Function:
     if DISABLED:
         return _wrapping(function)
     dispatcher: Any = numba.njit(**_COMMON, **options)(function)
+    dispatcher.compile = _collector_paused()(dispatcher.compile)
     with suppress(RuntimeError):  # no writable folder for the cache
         dispatcher._cache = _TolerantCache(function)
     return cast(Function, dispatcher)

@@ -126,7 +126,7 @@ class FilteredSpectrum(Spectrum):
     def __init__(
         self, kernel: SparseKernel, width: int, rng: np.random.Generator, pool: ThreadPool
     ) -> None:
-        self._rng, self._team = rng, pool
+        self._rng, self._pool = rng, pool
         self._block = np.empty((kernel.adjacency.n, 0), dtype=np.float32)
         self._adopt(kernel)
         self.widen(width)
@@ -157,7 +157,7 @@ class FilteredSpectrum(Spectrum):
             )
             self._block[start:stop, old:] = (noise - 0.5) / self._roots[start:stop]
 
-        self._team.over(self._rows, randomise)
+        self._pool.over(self._rows, randomise)
         self.values, self.residuals = np.full(width, self._low), np.full(width, np.inf)
         self._cut, self._growth = None, _FIRST_GROWTH
 
@@ -175,7 +175,7 @@ class FilteredSpectrum(Spectrum):
         self._block[:, :columns] = labels[:, None] == np.arange(columns)
 
     def beyond(self, count: int, distance: float) -> float:
-        return largest_remaining(self.kernel, self.vectors(count), distance, self._rng, self._team)
+        return largest_remaining(self.kernel, self.vectors(count), distance, self._rng, self._pool)
 
     def _adopt(self, kernel: SparseKernel) -> None:
         """Bound the spectrum. The Collatz–Wielandt quotient of any positive vector is a bound."""
@@ -188,7 +188,7 @@ class FilteredSpectrum(Spectrum):
         ratios = abs(kernel.scale) / kernel.node_weights
         vector = np.sqrt(adjacency.strengths() * ratios) + 1e-30
         for _ in range(3):
-            image = multiply(adjacency, vector, self._team) * ratios
+            image = multiply(adjacency, vector, self._pool) * ratios
             reach = float((image / vector).max())
             vector = np.sqrt(vector * image) + 1e-30
         centres = kernel.diagonal / kernel.node_weights
@@ -220,7 +220,7 @@ class FilteredSpectrum(Spectrum):
         for _ in range(steps):
             gain, memory = (2.0, -1.0) if self._degree else (1.0, 0.0)
             operands = (self._factors, gain, self._block, memory, self._previous, 0)
-            self._team.over(self._chunks, block_step, self.kernel.adjacency, *operands)
+            self._pool.over(self._chunks, block_step, self.kernel.adjacency, *operands)
             self._block, self._previous = self._previous, self._block
             self._degree += 1
         self._growth = _LATER_GROWTH
@@ -251,7 +251,7 @@ class FilteredSpectrum(Spectrum):
 
         total = np.zeros((2 * width, 2 * width))
         for first in range(0, len(self._rows), 16):  # a few at a time, to bound the memory
-            for part in self._team.over(self._rows[first : first + 16], moments):
+            for part in self._pool.over(self._rows[first : first + 16], moments):
                 total += part
         gram = total[:width, :width]
         lengths = np.sqrt(np.diag(gram)) + 1e-300
@@ -269,7 +269,7 @@ class FilteredSpectrum(Spectrum):
             for block in (self._block, self._previous) if self._degree else (self._block,):
                 block[start:stop] = block[start:stop] @ rotation
 
-        self._team.over(self._rows, rotate)
+        self._pool.over(self._rows, rotate)
         return bool(spread[0] > 1e-7)
 
     def expose(self, distance: float, line: float, enough: int) -> None:
