@@ -99,9 +99,9 @@ def cost(k):
     for n in (20 * k, 100_000):
         graph, truth = cd.generators.sbm(n, k, degree=10, snr=1.8, seed=0)
         words = made_up_words(truth, 50, np.random.default_rng(0))
-        start = time.process_time()
+        start = time.perf_counter()
         found = cd.detect(graph, features=words, progress=False)
-    seconds = time.process_time() - start
+    seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     return [k, f"{cd.metrics.ami(truth, found):.2f}", f"{seconds:.0f}", f"{peak:.1f}"]
 
@@ -109,7 +109,7 @@ def cost(k):
 def main():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as workers:
         rows = list(workers.map(cost, (10, 100)))
-    write_table("speed.md", "features", ["Groups", "AMI", "CPU seconds", "GB"], rows)
+    write_table("speed.md", "features", ["Groups", "AMI", "Seconds", "GB"], rows)
     rows = [[name, *(f"{value:z.2f}" for value in values)] for name, values in accuracy_rows()]
     write_table("features.md", "accuracy", HEADER, rows)
 

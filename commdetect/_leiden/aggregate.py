@@ -65,11 +65,18 @@ def aggregate(objective: Objective, labels: np.ndarray, pool: ThreadPool) -> Obj
     # Only the part of these that is written takes up memory.
     room = min(len(objective.adjacency.indices), k * k)
     indices, weights, used = np.empty(room, dtype=np.int32), np.empty(room), 0
+
+    def store(part: tuple[int, np.ndarray, np.ndarray]) -> None:
+        start, columns, sums = part
+        indices[start : start + len(sums)], weights[start : start + len(sums)] = columns, sums
+
     chunks = row_spans(entries)
     for first, last in spans(len(chunks), _CHUNKS_AT_ONCE):
+        parts = []
         for columns, sums in pool.map(rows, chunks[first:last]):
-            indices[used : used + len(sums)], weights[used : used + len(sums)] = columns, sums
+            parts.append((used, columns, sums))
             used += len(sums)
+        pool.map(store, parts)  # touching new memory costs as much as the sums did
     adjacency = Adjacency(np.cumsum(indptr), indices[:used], weights[:used])
     sizes = np.bincount(labels, objective.sizes) if objective.sizes.size else objective.sizes
     return objective._replace(adjacency=adjacency, null=objective.null.merged(labels), sizes=sizes)
