@@ -289,6 +289,7 @@ FIRST_CALLS = {
     "Spectral route": "g.sbm(10_000, 4, degree=10, snr=1.6)",
     "Multilevel route": "g.sbm(60_000, 300, degree=10, snr=2.2)",
     "Directed": "g.directed_sbm(200, 3, degree=20, snr=2)",
+    "Both routes": "g.sbm(5000, 4, degree=6, snr=1.7, closure=2)",
 }
 
 
@@ -299,22 +300,25 @@ def startup() -> None:
         install = ["-m", "pip", "install", "-q", "--no-deps", "--target", folder, str(DOCS.parent)]
         subprocess.run([sys.executable, *install], check=True, capture_output=True)
 
-        def seconds(code: str, repeats: int) -> str:
+        def seconds(code: str, first: bool = False) -> str:
             environment = {**os.environ, "PYTHONPATH": folder}
             options = {"cwd": folder, "env": environment, "check": True, "capture_output": True}
-            command = [sys.executable, "-c", code]
-            return f"{timed(lambda: subprocess.run(command, **options), repeats)[0]:.2f}"
+
+            def run() -> None:
+                for cache in Path(folder).rglob("*.nb[ic]") if first else ():
+                    cache.unlink()
+                subprocess.run([sys.executable, "-c", code], **options)
+
+            return f"{timed(run, 3)[0]:.2f}"
 
         rows = [
-            ["`import commdetect`", seconds("import commdetect", 3)],
-            ["Karate, first time, compiling included", seconds(example, 1)],
-            ["Karate, from then on", seconds(example, 3)],
+            ["`import commdetect`", seconds("import commdetect")],
+            ["Karate, first time, compiling included", seconds(example, first=True)],
+            ["Karate, from then on", seconds(example)],
         ]
         for name, source in FIRST_CALLS.items():
-            for cache in Path(folder).rglob("*.nb[ic]"):
-                cache.unlink()
             code = f"import commdetect as cd; g = cd.generators; cd.detect({source}[0])"
-            rows.append([f"{name}, first time", seconds(code, 1)])
+            rows.append([f"{name}, first time", seconds(code, first=True)])
     write_table(PAGE, "startup", ["Whole process", "Seconds"], rows)
 
 
